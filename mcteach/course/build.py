@@ -1,0 +1,101 @@
+"""Build chapters: ``python -m mcteach.course.build [CHAPTER...]``.
+
+Each ``solutions/NN_topic.py`` gives an executed notebook beside it and the student's pair in
+``notebooks/``. The source format is described in ``docs/authoring.md``.
+"""
+
+import argparse
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from mcteach.course.execute import execute
+from mcteach.course.outputs import require_same_lessons, require_verdict
+from mcteach.course.pairs import ipynb_text, py_text
+from mcteach.course.source import BuildError, read_source, sources
+from mcteach.course.student import student_copy
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+
+
+def build_chapter(path: Path) -> list[Path]:
+    """Write a chapter's three generated files and return their paths, or write nothing."""
+    source = read_source(path)
+    copy = student_copy(source)
+    solution = execute(source, path.parent)
+    require_verdict(solution, "passed")
+
+    folder = path.parent.with_name("notebooks")
+    try:
+        student = execute(copy, folder if folder.is_dir() else path.parent)
+        require_verdict(student, "not attempted yet")
+    except BuildError as error:
+        raise BuildError(f"in the student's copy, with the answers removed, {error}") from None
+    require_same_lessons(solution, student)
+
+    files = {
+        path.with_suffix(".ipynb"): ipynb_text(solution),
+        folder / f"{path.stem}.ipynb": ipynb_text(student),
+        folder / path.name: py_text(copy),
+    }
+    folder.mkdir(exist_ok=True)
+    for file, text in files.items():
+        file.write_text(text, encoding="utf-8", newline="\n")
+    return list(files)
+
+
+def select(root: Path, chapters: Sequence[str]) -> list[Path]:
+    """The sources of the chapters given by number or file name; all of them if none is given."""
+    available = sources(root / "solutions")
+    if not available:
+        raise BuildError(
+            f"There is no chapter named like 02_topic.py in {root / 'solutions'}. "
+            "Give the folder that holds solutions/ with --root."
+        )
+    chosen = []
+    for chapter in chapters:
+        name = Path(chapter).stem.zfill(2)
+        matches = [path for path in available if name in (path.name[:2], path.stem)]
+        if not matches:
+            numbers = ", ".join(path.name[:2] for path in available)
+            raise BuildError(f"There is no chapter {chapter!r}. Choose from {numbers}.")
+        chosen += matches
+    return sorted(set(chosen)) or available
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Build the chosen chapters, going on past any that fails. Returns the exit status."""
+    parser = argparse.ArgumentParser(
+        prog="python -m mcteach.course.build",
+        description="Execute chapters and generate the student's copies.",
+    )
+    parser.add_argument("chapters", nargs="*", metavar="CHAPTER", help="such as 02; default: all")
+    parser.add_argument("--root", type=Path, default=CHECKOUT, help="the folder with solutions/")
+    options = parser.parse_args(arguments)
+    try:
+        paths = select(options.root, options.chapters)
+    except BuildError as error:
+        print(error, file=sys.stderr)
+        return 2
+
+    status = 0
+    for path in paths:
+        start = time.perf_counter()
+        try:
+            solution, student, _ = build_chapter(path)
+        except (BuildError, OSError) as error:
+            print(f"solutions/{path.name} was not built: {error}", file=sys.stderr)
+            status = 1
+        else:
+            print(
+                f"{path.stem}: {time.perf_counter() - start:.1f} s for both copies, "
+                f"solution {solution.stat().st_size / 1000:.0f} kB, "
+                f"student {student.stat().st_size / 1000:.0f} kB",
+                flush=True,
+            )
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,44 @@
+"""Make the student's copy of a chapter."""
+
+import re
+from copy import deepcopy
+
+from nbformat import NotebookNode
+
+from mcteach.course.answers import find_markers, remove_answers
+from mcteach.course.source import BuildError, CellError, assign_ids, tag
+
+INVITATION = "*Write your answer here.*"
+MARKER_WORD = re.compile(r"\bSOLUTION\b")
+
+
+def student_copy(source: NotebookNode) -> NotebookNode:
+    """The unexecuted chapter without its answers."""
+    notebook = deepcopy(source)
+    kept: list[NotebookNode] = []
+    for cell in notebook.cells:
+        try:
+            cell.source = _without_answers(cell)
+        except BuildError as error:
+            raise CellError(cell, str(error)) from None
+        if tag(cell) != "solution":
+            kept.append(cell)
+        elif kept:  # the spacing was chosen for the cell that has gone
+            kept[-1].metadata.pop("lines_to_next_cell", None)
+    notebook.cells = kept
+    assign_ids(notebook)
+    return notebook
+
+
+def _without_answers(cell: NotebookNode) -> str:
+    text: str = cell.source
+    if tag(cell) == "starter":
+        text = remove_answers(text)
+        if MARKER_WORD.search(text):
+            raise BuildError("a marker inside a string removes nothing. Make it a comment.")
+    elif MARKER_WORD.search(text) or (cell.cell_type == "code" and find_markers(text)):
+        raise BuildError(
+            'it has a SOLUTION marker, which works only in a code cell with tags=["starter"]. '
+            "Tag the cell, or remove the marker."
+        )
+    return INVITATION if tag(cell) == "written" else text
