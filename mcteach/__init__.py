@@ -1,0 +1,48 @@
+"""Monte Carlo estimates that carry their error bar, and say when it can't be trusted.
+
+>>> import mcteach as mc
+>>> from scipy import stats
+>>> mc.expectation(lambda z: z**2, stats.norm(), 10_000, rng=1)
+0.997 ± 0.014 (MCSE, n = 10,000)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mcteach.crude import RunningMean, expectation, integrate, mean, proportion, replicates_needed
+from mcteach.estimate import Estimate
+from mcteach.importance import importance_sample
+from mcteach.weights import ess, pareto_smooth, resample, truncate
+
+if TYPE_CHECKING:
+    from mcteach.checks import check, hint
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Estimate",
+    "RunningMean",
+    "check",
+    "ess",
+    "expectation",
+    "hint",
+    "importance_sample",
+    "integrate",
+    "mean",
+    "pareto_smooth",
+    "proportion",
+    "replicates_needed",
+    "resample",
+    "truncate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # The exercise checks load on first use, so the methods need only NumPy and SciPy.
+    if name in ("check", "hint"):
+        return getattr(import_module("mcteach.checks"), name)
+    raise AttributeError(f"module 'mcteach' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

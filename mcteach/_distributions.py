@@ -1,0 +1,83 @@
+"""Draw from, and evaluate, any kind of SciPy distribution in one way: draws along axis 0."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mcteach._inputs import Floats, evaluate
+
+Distribution: TypeAlias = Any  # SciPy's kinds of distribution share no base class
+
+# These return draws along the first axis, but evaluate them along the last.
+_DRAWS_LAST = {"dirichlet_frozen", "wishart_frozen", "invwishart_frozen"}
+
+
+def is_distribution(dist: Any) -> bool:
+    """True for a frozen distribution (it has rvs) and for a new-style one (sample and logpdf)."""
+    return hasattr(dist, "rvs") or (hasattr(dist, "sample") and hasattr(dist, "logpdf"))
+
+
+def is_discrete(dist: Distribution) -> bool:
+    """True if `dist` has a mass function instead of a density."""
+    classic = getattr(dist, "dist", dist)
+    if hasattr(classic, "rvs"):
+        return hasattr(classic, "logpmf") and not hasattr(classic, "logpdf")
+    # New-style distributions have both methods, and SciPy does not export their base classes.
+    return any(base.__name__ == "DiscreteDistribution" for base in type(dist).__mro__)
+
+
+def draw_shape(dist: Distribution, name: str) -> tuple[int, ...]:
+    """Check `dist` on a trial sample of its own, and return the shape of one draw."""
+    if isinstance(dist, type) or not is_distribution(dist):
+        raise TypeError(
+            f"{name} must be a SciPy distribution such as stats.norm(0, 1) or stats.Normal(), "
+            f"with the parentheses, not {type(dist).__name__}."
+        )
+    fix = (
+        "Give it valid parameters, one number each, as in stats.gamma(2, scale=3); "
+        "for several coordinates use a multivariate distribution."
+    )
+    try:
+        trial = _sample(dist, 2, np.random.default_rng(0))
+        ends = dist.support() if hasattr(dist, "support") else (0, 0)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} can't be drawn from ({error}). {fix}") from error
+    if trial.dtype.kind not in "biuf" or np.isnan(trial).any() or np.ndim(ends[0]) > 0:
+        raise ValueError(f"{name} is not one valid distribution over numbers. {fix}")
+    if trial.shape[:1] != (2,):
+        raise ValueError(f"{name} gave shape {trial.shape} for 2 draws. Put draws along axis 0.")
+    return trial.shape[1:]
+
+
+def draw(dist: Distribution, n: int, rng: np.random.Generator) -> NDArray[Any]:
+    """n draws, one a row."""
+    if n == 1:  # SciPy drops the first axis of a single multivariate draw
+        return _sample(dist, 1, rng).reshape(1, *draw_shape(dist, "dist"))
+    return _sample(dist, n, rng)
+
+
+def _sample(dist: Distribution, n: int, rng: np.random.Generator) -> NDArray[Any]:
+    if hasattr(dist, "rvs"):
+        return np.asarray(dist.rvs(size=n, random_state=rng))
+    return np.asarray(dist.sample(n, rng=rng))
+
+
+def log_density(dist: Any, x: NDArray[Any], name: str) -> Floats:
+    """The log-density (or log-mass) at each draw, of a distribution or a callable."""
+    method = getattr(dist, "logpmf" if is_discrete(dist) else "logpdf", None)
+    if method is None and not callable(dist):
+        raise TypeError(
+            f"{name} has no log-density. Give a SciPy distribution such as stats.norm(0, 1)"
+            + (", or a function that returns the log-density." if name == "target" else ".")
+        )
+    function = dist if method is None else method
+
+    def at(points: NDArray[Any]) -> Any:
+        if type(dist).__name__ in _DRAWS_LAST:
+            points = np.moveaxis(points, 0, -1)
+        result = function(points)
+        return np.atleast_1d(result) if len(x) == 1 else result
+
+    with np.errstate(divide="ignore"):  # log(0) = −∞ is a proper answer
+        return evaluate(at if callable(function) else function, x, name)

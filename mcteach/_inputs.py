@@ -1,0 +1,160 @@
+"""Input checks. Each error names the argument, the cause and the fix."""
+
+import numbers
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+Function: TypeAlias = Callable[[Any], ArrayLike]
+
+
+def as_number(number: Any, name: str) -> float:
+    """One real number, as a Python float."""
+    if isinstance(number, np.ndarray) and number.ndim == 0:
+        number = number.item()
+    if not isinstance(number, numbers.Real):
+        raise TypeError(f"{name} must be a single number, not {type(number).__name__}.")
+    return float(number)
+
+
+def as_positive(number: Any, name: str) -> float:
+    """One finite number above zero."""
+    value = as_number(number, name)
+    if not 0 < value < np.inf:
+        raise ValueError(f"{name} is {value:g}, but must be a finite number above 0.")
+    return value
+
+
+def as_count(n: Any, name: str = "n") -> int:
+    """A whole number from 1 up; 1e5 is accepted."""
+    if isinstance(n, bool) or not isinstance(n, numbers.Real):
+        raise TypeError(f"{name} must be a whole number such as 10_000, not {type(n).__name__}.")
+    count: Any = n
+    if not 1 <= count < np.inf or count != int(count):
+        raise ValueError(f"{name} is {n}, but must be a whole number, at least 1, such as 10_000.")
+    return int(count)
+
+
+def as_generator(rng: Seed) -> np.random.Generator:
+    """A generator from a seed, a generator or None."""
+    advice = f"rng is {rng!r}, but must be a whole-number seed (0 or more), a Generator or None."
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(advice) from None
+
+
+def as_floats(data: Any, name: str) -> Floats:
+    """Real numbers of any shape. Missing entries become NaN. May share memory with `data`."""
+    if np.ma.isMaskedArray(data):
+        return np.where(np.ma.getmaskarray(data), np.nan, as_floats(data.data, name))
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise ValueError(f"{name} has rows of unequal length. Give one number a draw.") from None
+    if array.dtype.kind in "biuf":
+        return array.astype(np.float64, copy=False)
+    if array.dtype.kind == "O" and array.ndim > 0:  # such as pandas's nullable columns
+        return np.array([_entry(item, name) for item in array.flat]).reshape(array.shape)
+    kinds = {"U": "text", "S": "text", "T": "text", "c": "complex numbers", "M": "dates"}
+    found = kinds.get(array.dtype.kind, type(data).__name__)
+    raise TypeError(f"{name} must be real numbers, not {found}. Give a list or array of numbers.")
+
+
+def _entry(item: Any, name: str) -> float:
+    if isinstance(item, numbers.Real | np.bool_ | Decimal):
+        return float(item)
+    if item is None or type(item).__name__ == "NAType":  # pandas.NA, without importing pandas
+        return np.nan
+    found = "text" if isinstance(item, str) else type(item).__name__
+    raise TypeError(f"{name} must be real numbers, not {found} ({item!r}). Convert or remove it.")
+
+
+def as_vector(data: ArrayLike, name: str) -> Floats:
+    """A one-dimensional array with at least one entry."""
+    array = as_floats(data, name)
+    if array.ndim != 1:
+        raise ValueError(
+            f"{name} has shape {array.shape}, but must have shape (n,), one number a draw. "
+            "Give a list of numbers, or a single column."
+        )
+    if array.size == 0:
+        raise ValueError(f"{name} is empty. Give at least one number.")
+    return array
+
+
+def as_values(data: ArrayLike, name: str) -> Floats:
+    """A vector of finite numbers."""
+    values = as_vector(data, name)
+    refuse(~np.isfinite(values), values, name, "Find out why, then mend or remove such entries.")
+    return values
+
+
+def as_log_weights(data: ArrayLike) -> Floats:
+    """A vector of log-weights, in which −∞ is a zero weight and some weight is not zero."""
+    log_weights = as_vector(data, "log_weights")
+    fix = "Check the log-densities: each log-weight must be finite, or -inf for a zero weight."
+    refuse(~(log_weights < np.inf), log_weights, "log_weights", fix)
+    if log_weights.max() == -np.inf:
+        raise ValueError(
+            "log_weights are all -inf, so every weight is zero. "
+            "Use a proposal that draws where the target has mass."
+        )
+    return log_weights
+
+
+def refuse(bad: NDArray[np.bool_], values: Floats, name: str, fix: str, draws: Any = None) -> None:
+    """Raise ValueError if any entry is `bad`, showing the first, and the draw that caused it."""
+    if bad.any():
+        first = int(bad.argmax())
+        what = "NaN (missing or undefined)" if np.isnan(values[first]) else f"{values[first]:g}"
+        if draws is None:
+            where = f"position {first}"
+        else:
+            where = "x = " + np.array2string(np.asarray(draws[first]), precision=6, threshold=8)
+        raise ValueError(f"{name} has {what} at {where} ({bad.sum():,} in all). {fix}")
+
+
+def evaluate(function: Function, draws: NDArray[Any], name: str) -> Floats:
+    """Call a user's vectorised function, which must give one number for each draw."""
+    if not callable(function):
+        raise TypeError(
+            f"{name} must be a function such as lambda x: x**2, not {type(function).__name__}."
+        )
+    expected = (
+        f"{name} is given all the draws at once, an array of shape {draws.shape}, "
+        f"and must return shape ({len(draws)},), one number a draw"
+    )
+    try:
+        result = function(draws.copy())  # a copy, in case it works in place
+    except (TypeError, ValueError, IndexError) as error:
+        if not _takes_one_draw(function, draws[0]):
+            raise
+        raise TypeError(
+            f"{expected}, but it only works on one draw. Vectorise it: np.exp for math.exp, "
+            "np.where for if, x[:, 0] for x[0]."
+        ) from error
+    if result is None:
+        raise TypeError(f"{expected}, but it returned None. Is a return statement missing?")
+    values = as_floats(result, f"The result of {name}")
+    if values.shape != (len(draws),):
+        if draws.ndim > 1:
+            fix = "Each row is a draw: use x[:, 0] for a coordinate, and axis=1 in sums."
+        elif values.ndim == 0:
+            fix = "Don't sum or average the draws; for a constant, use np.full(len(x), c)."
+        else:
+            fix = "Keep every draw (np.where, not x[mask]), and drop extra axes with .ravel()."
+        raise ValueError(f"{expected}, but it returned shape {values.shape}. {fix}")
+    return values
+
+
+def _takes_one_draw(function: Function, draw: Any) -> bool:
+    try:
+        return np.ndim(function(draw.copy())) == 0
+    except Exception:
+        return False

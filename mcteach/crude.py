@@ -1,0 +1,234 @@
+"""Crude Monte Carlo: an expectation is estimated by a sample mean, with standard error s/√n."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcteach._distributions import Distribution, draw, draw_shape
+from mcteach._inputs import (
+    Floats,
+    Function,
+    Seed,
+    as_count,
+    as_floats,
+    as_generator,
+    as_number,
+    as_positive,
+    as_values,
+    evaluate,
+    refuse,
+)
+from mcteach._resources import batch_sizes
+from mcteach._summary import Summary
+from mcteach.diagnostics import judge
+from mcteach.estimate import Estimate, Proportion
+
+FEWEST_HITS = 10
+
+
+def mean(values: ArrayLike) -> Estimate:
+    """The mean of independent draws, with its Monte Carlo standard error s/√n.
+
+    Parameters
+    ----------
+    values : list, array or pandas column of shape (n,)
+
+    Returns
+    -------
+    Estimate
+        With warnings if the values are too few, too heavy-tailed, or nearly all alike.
+
+    Examples
+    --------
+    >>> mean(np.random.default_rng(1).exponential(size=1000))
+    1.01 ± 0.03 (MCSE, n = 1,000)
+    """
+    running = RunningMean()
+    running.update(as_values(values, "values"))
+    return running.estimate()
+
+
+def proportion(hits: ArrayLike) -> Estimate:
+    """The fraction p of trials that are hits, with standard error √(p(1 − p)/n).
+
+    Parameters
+    ----------
+    hits : list, array or pandas column of shape (n,)
+        True or 1 for a hit, False or 0 for a miss.
+
+    Returns
+    -------
+    Estimate
+        Its interval is Wilson's, which keeps a width even with no hits. It warns when there
+        are fewer than 10 hits or misses.
+
+    Examples
+    --------
+    >>> proportion(np.arange(1000) < 800)
+    0.800 ± 0.013 (MCSE, n = 1,000)
+    """
+    trials = as_values(hits, "hits")
+    fix = "Each trial must be True or False (1 or 0), as in x > 3. For other numbers use mean."
+    refuse((trials != 0) & (trials != 1), trials, "hits", fix)
+
+    n, count = len(trials), int(trials.sum())
+    p = count / n
+    mcse = math.sqrt(p * (1 - p) / n) if n > 1 else math.nan
+
+    rarer, one, many = (count, "hit", "hits") if p <= 0.5 else (n - count, "miss", "misses")
+    if rarer >= FEWEST_HITS:
+        return Proportion(p, mcse, n)
+    seen = f"Only {rarer} {one if rarer == 1 else many}" if rarer else f"No {many}"
+    advice = "too few to trust the MCSE. Report .interval() instead, or use more draws."
+    return Proportion(p, mcse, n, (f"{seen} (n = {n:,}): {advice}",))
+
+
+def expectation(h: Function, dist: Distribution, n: int, *, rng: Seed = None) -> Estimate:
+    """Estimate E[h(X)] by the mean of h over n draws of X.
+
+    Parameters
+    ----------
+    h : function
+        Takes an array of draws (along axis 0) and returns one number for each.
+    dist : SciPy distribution
+        The distribution of X: continuous, discrete or multivariate.
+    n : int
+        The number of draws. They are made in batches, so memory does not grow with n.
+    rng : seed, Generator or None
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> expectation(np.exp, stats.norm(), 100_000, rng=1)  # the truth is √e = 1.6487
+    1.636 ± 0.007 (MCSE, n = 100,000)
+    """
+    n, rng, shape = as_count(n), as_generator(rng), draw_shape(dist, "dist")
+    running = RunningMean()
+    for size in batch_sizes(n, math.prod(shape)):
+        x = draw(dist, size, rng)
+        running.update(_finite_values(h, x, "h"))
+    return running.estimate()
+
+
+def integrate(
+    f: Function, low: ArrayLike, high: ArrayLike, n: int, *, rng: Seed = None
+) -> Estimate:
+    """Estimate the integral of f over an interval or box: its volume times the mean of f.
+
+    Parameters
+    ----------
+    f : function
+        Takes points of shape (m,), or (m, d) in a box, and returns one number for each.
+    low, high : numbers, or vectors of length d
+        The ends of the interval, or opposite corners of the box. They must be finite.
+    n : int
+        The number of uniform points.
+    rng : seed, Generator or None
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> integrate(np.sin, 0, np.pi, 10_000, rng=1)
+    1.996 ± 0.010 (MCSE, n = 10,000)
+    >>> integrate(lambda x: x[:, 0] * x[:, 1], [0, 0], [1, 2], 10_000, rng=1)
+    0.995 ± 0.009 (MCSE, n = 10,000)
+    """
+    n, rng = as_count(n), as_generator(rng)
+    corner, sides, volume = _box(low, high)
+    running = RunningMean()
+    for size in batch_sizes(n, sides.size):
+        x = corner + sides * rng.random((size, *sides.shape))
+        running.update(volume * _finite_values(f, x, "f"))
+    return running.estimate()
+
+
+class RunningMean:
+    """A mean and its standard error, updated as values arrive, in bounded memory.
+
+    It tracks deviations from the mean, never a sum of squares, so it is accurate for values
+    such as 1e9 + Z. It also keeps the most extreme values, to judge the tails.
+
+    Examples
+    --------
+    >>> running, rng = RunningMean(), np.random.default_rng(1)
+    >>> for _ in range(10):
+    ...     running.update(1e9 + rng.normal(size=1000))
+    >>> running.estimate()
+    999999999.989 ± 0.010 (MCSE, n = 10,000)
+    """
+
+    def __init__(self) -> None:
+        self._summary = Summary()
+
+    def update(self, values: ArrayLike) -> None:
+        """Add one number, or a vector of them (which may be empty)."""
+        batch = np.atleast_1d(as_floats(values, "values"))
+        if batch.shape != (0,):
+            self._summary.add(as_values(batch, "values"))
+
+    def estimate(self) -> Estimate:
+        """The mean of all the values so far."""
+        seen = self._summary
+        if seen.n == 0:
+            raise ValueError("There are no values to average yet. Call update(values) first.")
+        return Estimate(seen.mean, seen.mcse, seen.n, judge(seen).warnings)
+
+
+def replicates_needed(sd: float, mcse: float) -> int:
+    """The smallest n for which sd/√n is at most `mcse`.
+
+    Parameters
+    ----------
+    sd : float
+        The standard deviation of one draw, perhaps from a pilot run.
+    mcse : float
+        The Monte Carlo standard error wanted.
+
+    Examples
+    --------
+    >>> replicates_needed(sd=0.4, mcse=0.005)
+    6400
+    """
+    if as_number(sd, "sd") != 0:
+        sd = as_positive(sd, "sd")
+    exact = (Fraction(float(sd)) / Fraction(as_positive(mcse, "mcse"))) ** 2
+    # In binary 0.07 / 0.01 is a shade over 7, which must not turn 49 into 50.
+    nearest = round(exact)
+    return max(1, nearest if abs(exact - nearest) * 10**15 <= 2 * exact else math.ceil(exact))
+
+
+def _finite_values(function: Function, x: Floats, name: str) -> Floats:
+    values = evaluate(function, x, name)
+    fix = f"Make {name} return a finite number for every possible draw."
+    refuse(~np.isfinite(values), values, f"The result of {name}", fix, x)
+    return values
+
+
+def _box(low: ArrayLike, high: ArrayLike) -> tuple[Floats, Floats, float]:
+    """The lowest corner, the side lengths and the volume."""
+    start, stop = as_floats(low, "low"), as_floats(high, "high")
+    if start.shape != stop.shape or start.ndim > 1 or start.size == 0:
+        raise ValueError(
+            f"low has shape {start.shape} and high has shape {stop.shape}. "
+            "Give two numbers, or two lists with one number for each coordinate."
+        )
+    if not np.isfinite([start, stop]).all():
+        raise ValueError(
+            f"low and high must be finite, not {start} and {stop}, as points are drawn uniformly "
+            "between them. For an infinite range, write the integral as an expectation."
+        )
+    if not np.all(start < stop):
+        raise ValueError(f"low ({start}) must be below high ({stop}) in every coordinate.")
+    volume = math.prod(np.ravel(stop - start).tolist())
+    if not 0 < volume < math.inf:
+        raise ValueError("The volume between low and high is beyond floating point. Rescale x.")
+    return start, stop - start, volume
