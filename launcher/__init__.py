@@ -1,0 +1,1 @@
+"""The code behind run.py. It runs before anything is installed: standard library only."""

@@ -1,0 +1,89 @@
+"""The commands of run.py: each sets up the environment, then runs a program in it."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from launcher.environment import Environment, SetupError
+
+ROOT = Path(__file__).resolve().parent.parent
+DEVELOPER_TOOLS = frozenset({"test", "lint"})  # extras in pyproject.toml
+
+USAGE = """\
+usage: python run.py COMMAND
+
+  lab [DIR] [OPTIONS]   open the course in JupyterLab; your notebooks are kept in DIR
+                        (default: work), and OPTIONS such as --no-browser go to JupyterLab
+  test [ARGUMENTS]      run the tests and the notebooks; ARGUMENTS go to pytest
+  build [CHAPTERS]      execute solutions/ and generate notebooks/
+  lint                  check style, formatting and types
+
+The first run installs the pinned packages into .venv, which takes a few minutes."""
+
+
+def lab(environment: Environment, arguments: list[str]) -> int:
+    if not arguments or arguments[0].startswith("-"):
+        arguments = [str(environment.root / "work"), *arguments]
+    # -P: a student's random.py in the current folder must not stand in for the real module.
+    command = [str(environment.python), "-P", "-m", "mcteach", "lab", *arguments]
+    if os.name == "posix":  # become the server, so that every signal reaches it
+        os.execve(command[0], command, environment.variables())
+    return wait_for(command, environment, Path.cwd())
+
+
+def test(environment: Environment, arguments: list[str]) -> int:
+    # loadscope keeps the cells of a notebook together, and in order, on one worker.
+    parallel = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadscope"]
+    return run_module(environment, "pytest", "--nbval", *parallel, *arguments)
+
+
+def build(environment: Environment, arguments: list[str]) -> int:
+    return run_module(environment, "mcteach.course.build", *arguments)
+
+
+def lint(environment: Environment, arguments: list[str]) -> int:
+    statuses = [
+        run_module(environment, "ruff", "check", *arguments),
+        run_module(environment, "ruff", "format", "--check", *arguments),
+        run_module(environment, "mypy"),
+    ]
+    return int(any(statuses))
+
+
+COMMANDS = {"lab": lab, "test": test, "build": build, "lint": lint}
+
+
+def run_module(environment: Environment, *arguments: str) -> int:
+    return wait_for([str(environment.python), "-m", *arguments], environment, environment.root)
+
+
+def wait_for(command: list[str], environment: Environment, folder: Path) -> int:
+    """Run a program to its end. Ctrl-C reaches it too, and it gets time to tidy up."""
+    process = subprocess.Popen(command, cwd=folder, env=environment.variables())
+    while True:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:
+            continue
+
+
+def main(arguments: list[str], root: Path = ROOT) -> int:
+    if arguments[:1] in (["-h"], ["--help"]):
+        print(USAGE)
+        return 0
+    if not arguments or arguments[0] not in COMMANDS:
+        cause = f"There is no command {arguments[0]!r}." if arguments else "Name a command."
+        print(f"{cause} To open the course: python run.py lab\n\n{USAGE}", file=sys.stderr)
+        return 2
+    name, *rest = arguments
+    try:
+        environment = Environment(root)
+        environment.prepare(frozenset() if name == "lab" else DEVELOPER_TOOLS)
+        return COMMANDS[name](environment, rest)
+    except SetupError as error:
+        print(f"\n{error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("\nStopped. Run the same command again to finish the set-up.", file=sys.stderr)
+        return 130

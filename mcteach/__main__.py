@@ -1,0 +1,8 @@
+"""`python -m mcteach` is the `mcteach` command."""
+
+import sys
+
+from mcteach.course.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

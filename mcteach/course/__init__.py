@@ -1,0 +1,1 @@
+"""Running the course: the command line, the student's work folder and the notebook build."""

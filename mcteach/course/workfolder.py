@@ -1,0 +1,174 @@
+"""A student's work folder: filled from the course, kept up to date, never overwritten.
+
+The folder holds one .ipynb a chapter and no paired .py, so there is one place for each edit.
+A record holds the fingerprint of the version of each notebook that was last handed out:
+
+    {"format": 1, "notebooks": {"00_start_here.ipynb": "<fingerprint>"}}
+
+Folders outlive releases, so the record's place and `fingerprint` are both part of format 1.
+"""
+
+import errno
+import hashlib
+import itertools
+import json
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+STATE_FOLDER = ".mcteach"
+RECORD_FORMAT = 1
+CHAPTERS = "[0-9][0-9]_*.ipynb"
+
+
+class WorkFolderError(Exception):
+    """The work folder can't be set up. The message gives the cause and the fix."""
+
+
+def course_notebooks() -> Path:
+    """The student notebooks: inside the package if it came from a wheel, else in the clone."""
+    here = Path(__file__).resolve().parent
+    return here / "notebooks" if (here / "notebooks").is_dir() else here.parents[1] / "notebooks"
+
+
+def init(folder: Path, source: Path | None = None) -> list[str]:
+    """Bring `folder` up to date with the notebooks in `source`, and say what was done."""
+    source = source or course_notebooks()
+    chapters = {path.name: student_copy(path) for path in sorted(source.glob(CHAPTERS))}
+    if not chapters:
+        raise WorkFolderError(
+            f"There are no course notebooks in {source}. Download or install the course again."
+        )
+    with explain_errors(folder):
+        make_folder(folder, source)
+        path = folder / STATE_FOLDER / "record.json"
+        record, ours_to_write, report = read_record(path)
+        for name, content in chapters.items():
+            report += hand_out(folder / name, content, record)
+        if ours_to_write:
+            path.parent.mkdir(exist_ok=True)
+            text = json.dumps({"format": RECORD_FORMAT, "notebooks": record}, indent=1)
+            write_atomically(path, text.encode() + b"\n")
+    return report
+
+
+def make_folder(folder: Path, source: Path) -> None:
+    for path in (folder, *folder.parents):
+        if os.path.lexists(path) and not path.is_dir():
+            raise WorkFolderError(
+                f"{path} is a file, not a folder. Name another folder for your work, or move it."
+            )
+    folder.mkdir(parents=True, exist_ok=True)
+    if folder.samefile(source):
+        raise WorkFolderError(
+            f"{folder} holds the course's own copies, which an update replaces. "
+            "Name another folder for your work."
+        )
+    if not os.access(folder, os.W_OK):  # even with nothing to copy, JupyterLab has to save here
+        raise PermissionError(errno.EACCES, "it is read-only")
+
+
+def hand_out(target: Path, content: bytes, record: dict[str, str]) -> list[str]:
+    """Put one chapter at `target`, or beside it if the student has edited what is there."""
+    latest, known = fingerprint(content), target.name in record
+    if record.get(target.name) == latest and os.path.lexists(target):
+        return []
+    for path in itertools.chain([target], names_beside(target)):
+        exists = os.path.lexists(path)
+        found = fingerprint_of(path)
+        if not exists or found == latest or (found and found == record.get(path.name)):
+            break
+    record[target.name] = record[path.name] = latest
+    if found == latest:
+        return []
+    write_atomically(path, content)
+    if path != target:
+        why = "you have edited it" if known else "it differs from the course's"
+        return [f"Kept {target.name}, as {why}. The latest version is beside it: {path.name}"]
+    if exists:
+        return [f"Updated {target.name}, which you had not edited."]
+    return [f"Added {target.name}"]
+
+
+def names_beside(target: Path) -> Iterator[Path]:
+    yield target.with_suffix(".new.ipynb")
+    for number in itertools.count(2):
+        yield target.with_suffix(f".new{number}.ipynb")
+
+
+def student_copy(path: Path) -> bytes:
+    """The notebook, unpaired. Its own `formats` wins over any Jupytext configuration around it."""
+    try:
+        notebook = json.loads(path.read_bytes())
+        notebook["metadata"]["jupytext"] = {"formats": "ipynb"}
+        content = (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
+        fingerprint(content)
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise WorkFolderError(
+            f"The course's copy of {path.name} can't be read ({error}). "
+            "Download or install the course again."
+        ) from error
+    return content
+
+
+def fingerprint(content: bytes) -> str:
+    """A hash of what a student can write. Opening, running and saving leave it unchanged."""
+    cells = [
+        [cell["cell_type"], "".join(cell["source"]), cell.get("attachments") or {}]
+        for cell in json.loads(content)["cells"]
+    ]
+    written = [cell for cell in cells if cell[1] or cell[2]]  # Shift-Enter adds an empty cell
+    return hashlib.sha256(json.dumps(written, sort_keys=True).encode()).hexdigest()
+
+
+def fingerprint_of(path: Path) -> str | None:
+    """None for whatever can't be read as a notebook, which is then treated as edited."""
+    try:
+        return fingerprint(path.read_bytes())
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def read_record(path: Path) -> tuple[dict[str, str], bool, list[str]]:
+    """The fingerprints, whether this release may rewrite the record, and what to tell the user.
+
+    With no fingerprints, every notebook that differs from the course's counts as edited.
+    """
+    try:
+        record = json.loads(path.read_bytes())
+        if record["format"] > RECORD_FORMAT:
+            advice = "A newer mcteach set up this folder, so no notebook is replaced. Upgrade it."
+            return {}, False, [advice]
+        return dict(record["notebooks"]), True, []
+    except FileNotFoundError:
+        return {}, True, []
+    except (ValueError, KeyError, TypeError):
+        return {}, True, ["The folder's record was damaged and is rebuilt. No work is lost."]
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Whatever happens, `path` holds either all of its old content or all of the new."""
+    temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def explain_errors(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        fix = "Free some disk space" if full else "Make it writable"
+        raise WorkFolderError(
+            f"Can't write to {folder}: {error.strerror or error}. "
+            f"{fix}, or name another folder for your work."
+        ) from error
