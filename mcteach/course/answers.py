@@ -59,7 +59,7 @@ def remove_answers(code: str) -> str:
         if marker.kind == "END SOLUTION":
             if begin is None:
                 raise BuildError("`# END SOLUTION` has no `# BEGIN SOLUTION` before it.")
-            edits.append(_block(begin, marker))
+            edits.append(_block(tree, begin, marker))
             begin = None
         elif begin is not None:
             raise BuildError(f"`# {marker.kind}` is inside a block. Add `# END SOLUTION` first.")
@@ -78,10 +78,17 @@ def remove_answers(code: str) -> str:
     return starter
 
 
-def _block(begin: Marker, end: Marker) -> tuple[int, int, str]:
+def _block(tree: ast.Module, begin: Marker, end: Marker) -> tuple[int, int, str]:
     if end.line == begin.line + 1:
         raise BuildError("a solution block is empty. Put the answer between its markers.")
-    return begin.line, end.line, f"{begin.before}...  # {begin.words or 'your code here'}"
+    indent, comment = begin.before, f"# {begin.words or 'your code here'}"
+    for node in ast.walk(tree):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef) and all(
+            node.lineno < begin.line < statement.lineno < end.line for statement in node.body
+        ):
+            # Without a comment above it, a formatter joins a lone `...` to the `def` line.
+            return begin.line, end.line, f"{indent}{comment}\n{indent}..."
+    return begin.line, end.line, f"{indent}...  {comment}"
 
 
 def _statement(code: str, tree: ast.Module, marker: Marker) -> tuple[int, int, str]:
@@ -91,7 +98,11 @@ def _statement(code: str, tree: ast.Module, marker: Marker) -> tuple[int, int, s
         if isinstance(node, ast.Assign | ast.AugAssign | ast.AnnAssign | ast.Return)
         and node.end_lineno == marker.line
     ]
-    if len(ending_here) != 1 or (value := ending_here[0].value) is None:
+    if (
+        len(ending_here) != 1
+        or (value := ending_here[0].value) is None
+        or ending_here[0].end_col_offset != len(marker.before.rstrip().encode())
+    ):
         raise BuildError(
             f"the `# SOLUTION` on line {marker.line} of the cell must end the last line of one "
             "assignment or `return`. For anything else use `# BEGIN SOLUTION` and `# END SOLUTION`."
@@ -100,8 +111,8 @@ def _statement(code: str, tree: ast.Module, marker: Marker) -> tuple[int, int, s
     lines = code.split("\n")
     # ast counts columns in bytes, and starts a value inside any brackets that wrap it.
     start = lines[value.lineno - 1].encode()[: value.col_offset].decode()
-    head = "\n".join([*lines[first - 1 : value.lineno - 1], start])
-    head = re.sub(r"(\s|\(|\\|#.*)*\Z", "", head)
+    above = [re.sub(r"\s+#.*", "", line) for line in lines[first - 1 : value.lineno - 1]]
+    head = "\n".join([*above, start]).rstrip(" \t\n(\\")
     blank = f"{head} ..."
     if marker.words is None:
         return first, marker.line, blank

@@ -13,7 +13,7 @@ from pathlib import Path
 from mcteach.course.execute import execute
 from mcteach.course.outputs import require_same_lessons, require_verdict
 from mcteach.course.pairs import ipynb_text, py_text
-from mcteach.course.source import BuildError, read_source, sources
+from mcteach.course.source import BuildError, CellError, read_source, sources
 from mcteach.course.student import student_copy
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -30,8 +30,9 @@ def build_chapter(path: Path) -> list[Path]:
     try:
         student = execute(copy, folder if folder.is_dir() else path.parent)
         require_verdict(student, "not attempted yet")
-    except BuildError as error:
-        raise BuildError(f"in the student's copy, with the answers removed, {error}") from None
+    except CellError as error:
+        error.args = (f"in the student's copy, with the answers removed, {error}",)
+        raise
     require_same_lessons(solution, student)
 
     files = {
@@ -85,7 +86,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             solution, student, _ = build_chapter(path)
         except (BuildError, OSError) as error:
-            print(f"solutions/{path.name} was not built: {error}", file=sys.stderr)
+            line = error.line_in(path) if isinstance(error, CellError) else None
+            place = f"solutions/{path.name}" + (f":{line}" if line else "")
+            print(f"{place}: not built: {error}", file=sys.stderr)
             status = 1
         else:
             print(

@@ -91,3 +91,6 @@ def _run_cell(client: NotebookClient, cell: NotebookNode, index: int, count: int
     for output in cell.outputs:
         if output.get("name") == "stderr":
             raise CellError(cell, f"it wrote to stderr. Remove the cause of:\n{output.text}")
+        if WIDGET_VIEW in (data := output.get("data", {})) and "image/png" not in data:
+            cause = "it shows a widget with no picture. Display the two as one bundle, as demos do."
+            raise CellError(cell, cause)

@@ -34,6 +34,16 @@ class CellError(BuildError):
     def __init__(self, cell: NotebookNode, cause: str) -> None:
         first_line = cell.source.strip().partition("\n")[0][:70]
         super().__init__(f"the {cell.cell_type} cell that begins `{first_line}`: {cause}")
+        self.cell = cell
+
+    def line_in(self, path: Path) -> int | None:
+        """The line of the source file where the cell starts, if its text is found just once."""
+        text = path.read_text(encoding="utf-8")
+        start = self.cell.source
+        if self.cell.cell_type != "code":
+            start = "# " + start.partition("\n")[0]
+        before, found, after = text.partition(f"\n{start}\n")
+        return before.count("\n") + 2 if found and found not in after else None
 
 
 def sources(folder: Path) -> list[Path]:

@@ -6,6 +6,7 @@ from copy import deepcopy
 from nbformat import NotebookNode
 
 from mcteach.course.answers import find_markers, remove_answers
+from mcteach.course.pairs import space_cells
 from mcteach.course.source import BuildError, CellError, assign_ids, tag
 
 INVITATION = "*Write your answer here.*"
@@ -15,17 +16,13 @@ MARKER_WORD = re.compile(r"\bSOLUTION\b")
 def student_copy(source: NotebookNode) -> NotebookNode:
     """The unexecuted chapter without its answers."""
     notebook = deepcopy(source)
-    kept: list[NotebookNode] = []
     for cell in notebook.cells:
         try:
             cell.source = _without_answers(cell)
         except BuildError as error:
             raise CellError(cell, str(error)) from None
-        if tag(cell) != "solution":
-            kept.append(cell)
-        elif kept:  # the spacing was chosen for the cell that has gone
-            kept[-1].metadata.pop("lines_to_next_cell", None)
-    notebook.cells = kept
+    notebook.cells = [cell for cell in notebook.cells if tag(cell) != "solution"]
+    space_cells(notebook)
     assign_ids(notebook)
     return notebook
 
