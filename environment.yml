@@ -8,6 +8,7 @@ dependencies:
   - scipy>=1.15
   - pandas>=2.2
   - matplotlib-base>=3.9
+  - pillow>=10
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyter_core>=5.7

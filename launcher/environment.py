@@ -134,6 +134,7 @@ class Environment:
 
     def pip_install(self, target: str) -> None:
         pip = [str(self.python), "-m", "pip", "install", "--disable-pip-version-check", "--no-user"]
+        pip.append("--no-compile")  # Python compiles the few modules it needs as it imports them
         if not self.run(*pip, "--constraint", "constraints.txt", "--editable", target):
             raise SetupError(PIP_FAILED)
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -57,7 +58,7 @@ def server_arguments(folder: Path) -> list[str]:
     arguments = [
         f"--ServerApp.root_dir={folder}",
         "--ServerApp.ip=127.0.0.1",
-        "--ServerApp.answer_yes=True",  # one Ctrl-C is enough
+        "--LabApp.extension_manager=readonly",  # the default one looks extensions up online
         f"--LabApp.default_url=/lab/tree/{FIRST_CHAPTER}",
     ]
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # the only user in many containers
@@ -79,4 +80,12 @@ def serve(folder: Path, options: list[str]) -> None:
     from jupyterlab.labapp import LabApp  # reads the variables above when imported
 
     ours = [argument for argument in server_arguments(folder) if argument not in options]
-    LabApp.launch_instance([*ours, *options])
+    server = LabApp.initialize_server([*ours, *options])
+
+    # Left alone, Jupyter tidies up after Ctrl-C only in a Unix terminal, and asks first.
+    def stop(number: int, frame: object) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C ends it at once
+        server.stop(from_signal=True)
+
+    signal.signal(signal.SIGINT, stop)
+    server.start()
