@@ -23,6 +23,8 @@ STORED = "solutions/01_tiny.ipynb"
 def built(tmp_path_factory):
     root = tmp_path_factory.mktemp("built")
     build_chapter(write_chapter(root, TINY))
+    # jsonschema does without this optional package, which takes seconds to import.
+    (root / "rfc3987_syntax.py").write_text("raise ImportError")
     (root / "tests").mkdir()
     for name in SETTINGS:
         shutil.copy(ROOT / name, root / name)
