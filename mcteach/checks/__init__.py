@@ -1,0 +1,10 @@
+"""Feedback on exercises: `check` an answer, or ask for a `hint`.
+
+`engine` runs a check and `feedback` shows the result. `answers` calls a student's function
+safely, `compare` judges what it returned, and each `chapterNN` holds that chapter's exercises.
+"""
+
+from .engine import check, hint
+from .feedback import Feedback, Hint
+
+__all__ = ["Feedback", "Hint", "check", "hint"]

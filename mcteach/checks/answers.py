@@ -1,0 +1,147 @@
+"""Call a student's function, and turn whatever goes wrong into feedback."""
+
+import inspect
+import traceback
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..estimate import Estimate
+from .feedback import Mistake, NotAttempted
+
+ESTIMATE = ("estimate", "mcse")
+
+
+def call(answer: Any, *args: Any) -> Any:
+    """Return `answer(*args)`, given copies of any arrays so that it cannot spoil them."""
+    if answer is None or answer is ...:
+        raise NotAttempted("Write the function, run its cell, then run this one again.")
+    if not callable(answer):
+        raise Mistake(
+            f"The check needs your function itself, and got a {type(answer).__name__}. Pass its "
+            "name with no brackets after it, so that it can be tried on other inputs."
+        )
+    try:
+        result = answer(*(np.copy(arg) if isinstance(arg, np.ndarray) else arg for arg in args))
+    except NotImplementedError:
+        raise NotAttempted("Your function still raises `NotImplementedError`.") from None
+    except (Exception, SystemExit) as error:
+        raise _explain(error, answer, args) from None
+    if result is None:
+        raise NotAttempted("Your function returns nothing so far: fill it in, ending in `return`.")
+    if _has_blank(result):
+        raise NotAttempted("Replace each `...` in the cell above, run it, then run this one again.")
+    return result
+
+
+def numbers(result: Any, names: Sequence[str]) -> NDArray[np.float64]:
+    """The finite numbers in `result`, one for each name. An Estimate counts as two."""
+    wanted = f"`{', '.join(names)}`" + (" (one number each)" if len(names) > 1 else " (one number)")
+    parts = _flatten(result)
+    for part in parts:
+        if np.size(part) != 1:
+            raise Mistake(
+                f"Your function should return {wanted}, but it returned an array of shape "
+                f"{np.shape(part)}. Is a sum or a mean missing, or taken along the wrong axis?"
+            )
+    if len(parts) != len(names):
+        raise Mistake(f"Your function should return {wanted}, but it returned {len(parts)} in all.")
+    return np.array([_finite(part, name).item() for part, name in zip(parts, names, strict=True)])
+
+
+def array(result: Any, name: str, shape: tuple[int, ...]) -> NDArray[np.float64]:
+    """`result` as an array of finite numbers of the given shape."""
+    values = _finite(result, name)
+    if values.shape != shape:
+        raise Mistake(f"`{name}` should have shape {shape}, but yours has shape {values.shape}.")
+    return values
+
+
+def repeat(
+    answer: Any,
+    args: Sequence[Any],
+    rng: np.random.Generator,
+    names: Sequence[str] = ESTIMATE,
+    times: int = 200,
+) -> NDArray[np.float64]:
+    """Run `answer(*args, generator)` on independent generators: a row a name, a column a run."""
+    seeds = rng.integers(2**63, size=times)
+    runs = np.array(
+        [
+            numbers(call(answer, *args, np.random.default_rng(seed)), names)
+            for seed in (*seeds, *seeds[:3])
+        ]
+    )
+    # Three seeds are used twice, since one discrete result could repeat by chance.
+    if not np.allclose(runs[times:], runs[:3], rtol=1e-9, atol=0):
+        raise Mistake(
+            "Your function gives different results for the same seed, so nobody could reproduce "
+            "them. Take every draw from the `rng` it is given (in SciPy, `random_state=rng`)."
+        )
+    if np.all(runs == runs[0]):
+        raise Mistake(
+            f"Your function returned {runs[0, 0]:.4g} in every run, whatever the seed. A Monte "
+            "Carlo estimate varies: compute it from draws, taken from the `rng` that is passed in "
+            "and not from a generator made inside the function."
+            + " An estimate that is always 0 means that no draw ever counts."
+            * int(runs[0, 0] == 0)
+        )
+    return runs[:times].T
+
+
+def _flatten(result: Any) -> list[Any]:
+    if isinstance(result, Estimate):
+        return [result.value, result.mcse]
+    short_array = isinstance(result, np.ndarray) and result.ndim > 0 and result.size <= 4
+    if short_array or isinstance(result, tuple | list):
+        return [number for part in result for number in _flatten(part)]
+    return [result]
+
+
+def _finite(result: Any, name: str) -> NDArray[np.float64]:
+    try:
+        values = np.asarray(result)
+        if values.dtype.kind in "USc":  # text would convert, and complex would lose a part
+            raise TypeError
+        values = values.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        raise Mistake(
+            f"`{name}` should be made of real numbers, but yours is a {type(result).__name__}."
+        ) from None
+    if not np.isfinite(values).all():
+        raise Mistake(
+            f"Your `{name}` came out as {values[~np.isfinite(values)][0]}. The usual causes are "
+            "0/0, the log or square root of a negative number, and `np.exp` overflowing or "
+            "underflowing (with log-weights, subtract the largest first)."
+        )
+    return values
+
+
+def _has_blank(result: Any) -> bool:
+    if isinstance(result, tuple | list):
+        return any(_has_blank(part) for part in result)
+    return result is ...
+
+
+def _explain(error: BaseException, answer: Any, args: Sequence[Any]) -> Exception:
+    """Say what an error in the student's function means, and where it arose."""
+    steps = list(traceback.walk_tb(error.__traceback__))[1:]  # the first step is `call`
+    if not steps and isinstance(error, TypeError) and inspect.isfunction(answer):
+        return Mistake(
+            f"The check passes {len(args)} arguments, in the order given in the exercise, and "
+            f"your function could not take them: {error}. Keep the starter's `def` line."
+        )
+    own = [step for step in steps if step[0].f_code.co_filename == steps[0][0].f_code.co_filename]
+    blanks = [name for frame, _ in own for name, value in frame.f_locals.items() if value is ...]
+    if blanks or "ellipsis" in str(error):
+        return NotAttempted(
+            "Replace each `...` in the cell above, run it, then run this one again."
+        )
+    line = traceback.StackSummary.extract(iter(own))[-1].line if own else None
+    where = f" at `{line}`" if line else ""
+    return Mistake(
+        f"Your function raised {type(error).__name__}{where}: {str(error)[:300].rstrip('.')}. "
+        "Call it yourself in a new cell to see the whole traceback."
+    )

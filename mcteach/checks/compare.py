@@ -1,0 +1,129 @@
+"""Judge an answer's numbers against the truth, allowing for Monte Carlo error.
+
+`usual` always lists the usual mistakes, as pairs: the number that each gives, and what to say.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .answers import repeat
+from .feedback import Mistake
+
+Usual = Iterable[tuple[float, str]]
+
+# Each bound wrongly rejects about one right answer in ten million or fewer, given 200 runs whose
+# estimates are roughly normal. That leaves room for mild skew, and for several bounds in a check.
+STANDARD_ERRORS = 5.5  # how far the average of the runs may lie from the truth
+SPREAD_FACTOR = 1.4  # how far, up or down, a reported MCSE may lie from the runs' real spread
+
+
+def expect_close(
+    value: float, truth: float, what: str, usual: Usual = (), *, rtol: float = 1e-6, atol: float = 0
+) -> None:
+    """A number that involves no simulation must equal the truth."""
+
+    def matches(candidate: float) -> bool:
+        return bool(abs(value - candidate) <= atol + rtol * abs(candidate))
+
+    if not matches(truth):
+        digits = next((d for d in range(4, 17) if f"{value:.{d}g}" != f"{truth:.{d}g}"), 17)
+        raise Mistake(
+            f"For {what}, you gave {value:.{digits}g} where the answer is {truth:.{digits}g}."
+            + _diagnosis(usual, matches)
+        )
+
+
+def expect_mean(estimates: NDArray[np.float64], truth: float, what: str, usual: Usual = ()) -> None:
+    """Independent estimates must average to the truth, within the error of that average."""
+    average, error = estimates.mean(), estimates.std(ddof=1) / np.sqrt(estimates.size)
+
+    def matches(candidate: float) -> bool:
+        return bool(abs(average - candidate) <= STANDARD_ERRORS * error + 1e-9 * abs(candidate))
+
+    if not matches(truth):
+        raise Mistake(
+            f"For {what}, {estimates.size} runs of your function average {average:.4g} "
+            f"± {error:.1g}, but the truth is {truth:.4g}."
+            + (_diagnosis(usual, matches) or " That gap is too wide to be Monte Carlo error.")
+        )
+
+
+def expect_honest_mcse(
+    estimates: NDArray[np.float64], mcses: NDArray[np.float64], n: int, what: str, usual: Usual = ()
+) -> None:
+    """Reported MCSEs must match the real spread. Here `usual` holds ratios, reported to real."""
+    if (mcses < 0).any():
+        raise Mistake(f"For {what}, your MCSE is negative. It is a standard deviation.")
+    reported, real = np.sqrt(np.mean(mcses**2)), estimates.std(ddof=1)
+
+    def matches(ratio: float) -> bool:
+        return bool(real * ratio / SPREAD_FACTOR <= reported <= real * ratio * SPREAD_FACTOR)
+
+    if not matches(1):
+        general = [
+            (
+                np.sqrt(n),
+                "It is about √n too large: that is the spread of one draw, not of a mean.",
+            ),
+            (1 / np.sqrt(n), "It is about √n too small: divide the SD by √n, not by n."),
+            (real, "That is the variance of the estimate: take its square root."),
+            (real * np.sqrt(n), "Did you divide the variance by √n? Divide the SD by √n."),
+            (1.96, "Is that the half-width of a 95% interval? The MCSE has no factor 1.96."),
+        ]
+        raise Mistake(
+            f"For {what}, your estimate is right on average, but you report an MCSE of about "
+            f"{reported:.2g} while the SD of your estimates over repeated runs is {real:.2g}."
+            + (
+                _diagnosis([*usual, *general], matches)
+                or " Compute it from exactly the terms that you average."
+            )
+        )
+
+
+def expect_precision(
+    estimates: NDArray[np.float64], sd: float, what: str, advice: str, slack: float = 3
+) -> None:
+    """Estimates may not be far noisier than `sd`, which the method asked for achieves."""
+    spread = estimates.std(ddof=1)
+    if not spread <= slack * sd:
+        raise Mistake(
+            f"For {what}, your estimates have an SD of {spread:.2g} from run to run, where the "
+            f"method asked for gives about {sd:.2g}. {advice}"
+        )
+
+
+def expect_estimator(
+    answer: Any,
+    args: Sequence[Any],
+    n: int,
+    rng: np.random.Generator,
+    *,
+    truth: float,
+    sd: float,
+    what: str,
+    usual: Usual = (),
+    usual_mcse: Usual = (),
+    if_noisy: str = "Are you averaging over all the draws?",
+) -> None:
+    """`answer(*args, n, rng)` must return a right estimate and its MCSE. `sd` is for one draw."""
+    estimates, mcses = repeat(answer, (*args, n), rng)
+    expect_mean(estimates, truth, what, usual)
+    expect_precision(estimates, sd / np.sqrt(n), what, if_noisy)
+    expect_honest_mcse(estimates, mcses, n, what, usual_mcse)
+    _, smaller = repeat(answer, (*args, 9 * n), rng, times=5)
+    if not np.median(smaller) < 0.6 * np.median(mcses):
+        raise Mistake(
+            "With nine times the draws your MCSE should fall to about a third, and it does not. "
+            "Does your function use the number of draws that it is given?"
+        )
+
+
+def _diagnosis(usual: Usual, matches: Callable[[float], bool]) -> str:
+    """What to say. Different mistakes can give the same number, and then either may be the one."""
+    causes = [message for candidate, message in usual if matches(candidate)][:2]
+    if len(causes) == 2:
+        return f" Two usual mistakes would give this. (1) {causes[0]} (2) {causes[1]}"
+    return f" {causes[0]}" if causes else ""

@@ -1,0 +1,7 @@
+"""Figures with sliders. Each function takes the sliders' opening values, and returns a `Demo`."""
+
+from .crude import error_bars, genetic_drift
+from .engine import Demo
+from .importance import light_tails, tail_probability
+
+__all__ = ["Demo", "error_bars", "genetic_drift", "light_tails", "tail_probability"]

@@ -1,0 +1,73 @@
+"""Demos of crude Monte Carlo."""
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from .. import models, plots
+from ..crude import proportion
+from .engine import DRAWS, Demo, caption, panels, seed_slider, slider
+
+
+def error_bars(n: int = 1_000, seed: int = 0) -> Demo:
+    """Forty estimates of the chance that a broken stick makes a triangle, with their intervals."""
+    return Demo(
+        _draw_error_bars,
+        "Forty 95% intervals scattered around the true probability of 0.25. Most cover it.",
+        n=slider("sticks in a run, n", DRAWS, n),
+        seed=seed_slider(seed),
+    )
+
+
+def _draw_error_bars(fig: Figure, n: int, seed: int) -> None:
+    a, b = np.random.default_rng(seed).random((2, 40, n))
+    left, right = np.minimum(a, b), np.maximum(a, b)
+    triangle = (left < 0.5) & (right - left < 0.5) & (right > 0.5)
+    estimate = triangle.mean(axis=1)
+    mcse = np.sqrt(estimate * (1 - estimate) / (n - 1))
+    (ax,) = panels(fig)
+    plots.intervals(estimate - 1.96 * mcse, estimate + 1.96 * mcse, 0.25, ax=ax)
+    ax.set_ylim(0.05, 0.48)
+    misses = np.sum(np.abs(estimate - 0.25) > 1.96 * mcse)
+    caption(
+        fig,
+        f"Each run breaks {n:,} sticks. The typical MCSE is {np.median(mcse):.2g}.",
+        f"Intervals that miss the truth: {misses} of 40 (2 are expected on average).",
+    )
+
+
+def genetic_drift(size: int = 100, generations: int = 100, n: int = 1_000, seed: int = 0) -> Demo:
+    """The chance of losing an allele that starts at a frequency of 0.3, simulated and exact."""
+    return Demo(
+        _draw_drift,
+        "Thirty allele frequencies wandering from 0.3; those that reach zero stay there.",
+        size=slider("individuals", (5, 10, 25, 50, 100), size),
+        generations=slider("generations", (1, 5, 10, 14, 20, 30, 50, 100, 150), generations),
+        n=slider("populations, n", DRAWS[:4], n),
+        seed=seed_slider(seed),
+    )
+
+
+def _draw_drift(fig: Figure, size: int, generations: int, n: int, seed: int) -> None:
+    rng, genes = np.random.default_rng(seed), 2 * size
+    start = round(0.3 * genes)
+    copies = np.full((generations + 1, n), start)
+    exact, transition = np.eye(genes + 1)[start], models.drift_matrix(genes)
+    for t in range(generations):
+        copies[t + 1] = rng.binomial(genes, copies[t] / genes)
+        exact = exact @ transition
+    lost = copies[-1] == 0
+    (ax,) = panels(fig)
+    for chosen, color, label in [(~lost, plots.TARGET, "survives"), (lost, plots.BAD, "lost")]:
+        paths = [list(enumerate(path / genes)) for path in copies.T[:30][chosen[:30]]]
+        ax.add_collection(LineCollection(paths, color=color, linewidth=0.8, label=label))
+    ax.set(xlim=(0, generations), ylim=(-0.02, 1.02))
+    ax.set(xlabel="generation (first 30 populations)", ylabel="allele frequency")
+    loss = proportion(lost)
+    low, high = loss.interval()
+    caption(
+        fig,
+        f"Lost in {lost.sum():,} of {n:,} populations. Exact probability: {exact[0]:.3g}.",
+        f"Estimate {loss.brief}, Wilson interval {low:.2g} to {high:.2g}.",
+        "" if loss.reliable else "Warning: too few losses for the MCSE to be trusted.",
+    )

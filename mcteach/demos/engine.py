@@ -1,0 +1,103 @@
+"""A figure with sliders: live in JupyterLab, and a picture everywhere else."""
+
+import html
+import io
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import ipywidgets as widgets
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .. import plots
+
+DRAWS = (100, 300, 1_000, 3_000, 10_000)  # the usual stops of a slider for n
+
+
+def slider(label: str, values: Iterable[float], start: float) -> widgets.SelectionSlider:
+    """A slider that stops at `values`. It opens at `start`, which must lie in their range."""
+    stops = [round(value, 6) for value in values]
+    whole = all(isinstance(stop, int) for stop in stops)
+    try:
+        valid = min(stops) <= start <= max(stops) and (not whole or start == int(start))
+    except TypeError:
+        valid = False
+    if not valid:
+        raise ValueError(
+            f'The slider "{label}" cannot start at {start!r}. Choose a {"whole " * whole}number '
+            f"from {min(stops):g} to {max(stops):g}."
+        )
+    start = int(start) if whole else float(start)
+    return widgets.SelectionSlider(
+        options=[(f"{stop:,g}", stop) for stop in sorted({*stops, start})],
+        value=start,
+        description=label,
+        continuous_update=False,
+        style={"description_width": "11em"},
+        layout={"width": "32em", "max_width": "100%"},
+    )
+
+
+def seed_slider(start: int) -> widgets.SelectionSlider:
+    """A slider for trying other random numbers. Any seed may be the first."""
+    first = max(start, 0) if isinstance(start, int) else 0
+    return slider("seed", range(first, first + 30), start)
+
+
+def panels(fig: Figure, count: int = 1) -> list[Axes]:
+    """Axes side by side, leaving room for a caption above and a legend below."""
+    # Fixed margins: automatic layout would take longer than all the rest of a redraw.
+    margins = {"left": 0.09, "right": 0.98, "top": 0.8, "bottom": 0.23, "wspace": 0.3}
+    axes = list(fig.subplots(1, count, squeeze=False, gridspec_kw=margins)[0])
+    for ax in axes:
+        plots.style(ax)
+        ax.locator_params(nbins=5)
+    return axes
+
+
+def caption(fig: Figure, *lines: str) -> None:
+    """Write up to three lines of results above the panels, and the first panel's legend below."""
+    fig.text(0.09, 0.98, "\n".join(lines), va="top", linespacing=1.4)
+    handles, labels = fig.axes[0].get_legend_handles_labels()
+    fig.legend(handles, labels, loc="lower center", ncols=4, frameon=False)
+
+
+class Demo:
+    """Calls `draw(figure, **settings)` whenever one of its sliders moves.
+
+    Leave a demo as the last line of a cell to show it.
+    """
+
+    def __init__(
+        self, draw: Callable[..., None], alt: str, **sliders: widgets.SelectionSlider
+    ) -> None:
+        self.draw, self.alt, self.sliders = draw, alt, sliders
+        self.image = widgets.Image(value=self._render(), layout={"max_width": "100%"})
+        self.error = widgets.HTML()
+        self.widget = widgets.VBox([*sliders.values(), widgets.Box([self.image]), self.error])
+        for control in sliders.values():
+            control.observe(self._redraw, names="value")
+
+    def _render(self) -> bytes:
+        canvas = FigureCanvasAgg(Figure(figsize=(8, 4), dpi=100, facecolor="white"))
+        self.draw(canvas.figure, **{name: s.value for name, s in self.sliders.items()})
+        pixels, size = canvas.print_to_buffer()
+        png = io.BytesIO()
+        Image.frombytes("RGBA", size, pixels).convert("RGB").save(png, "png", compress_level=1)
+        return png.getvalue()
+
+    def _redraw(self, change: object) -> None:
+        try:
+            self.image.value, self.error.value = self._render(), ""
+        except Exception as error:  # Jupyter would hide it, leaving a slider that moves nothing
+            self.error.value = html.escape(f"The picture is out of date: {error!r}")
+
+    def __repr__(self) -> str:
+        return self.alt
+
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        bundle = self.widget._repr_mimebundle_(**options)
+        bundle |= {"image/png": bytes(self.image.value), "text/plain": self.alt}
+        return bundle, {"image/png": {"alt": self.alt}}

@@ -1,0 +1,89 @@
+import itertools
+import math
+
+import numpy as np
+from scipy import special, stats
+
+import mcteach as mc
+
+
+def terms_by_logsumexp(values, log_w):
+    logs = np.log(np.abs(values[values != 0])) + log_w[values != 0]
+    return np.exp(2 * special.logsumexp(logs) - special.logsumexp(2 * logs))
+
+
+def terms_by_shares(values, log_w):
+    log_w -= log_w.mean()  # in place, which must not upset the check
+    t = abs(values * np.exp(log_w))
+    return 1 / sum((t / sum(t)) ** 2)
+
+
+def cauchy_by_formula(x, scale):
+    w = np.exp((x / scale) ** 2 / 2) / (1 + x * x)
+    return np.average(x, weights=w), 1 / (1 + w.var() / w.mean() ** 2)
+
+
+def cauchy_by_densities(x, scale):
+    w = stats.t(1).pdf(x) / stats.norm(0, scale).pdf(x)
+    return np.array([w @ x / w.sum(), mc.ess(np.log(w)) / x.size])
+
+
+def defensive_by_counts(h, share, n, rng):
+    wide = rng.binomial(n, share)
+    x = np.concatenate([np.tan(np.pi * (rng.random(wide) - 0.5)), rng.normal(size=n - wide)])
+    return mc.mean(h(x) / (share + (1 - share) * stats.norm.pdf(x) / stats.cauchy.pdf(x)))
+
+
+def defensive_by_logs(h, share, n, rng):
+    x = rng.normal(size=n) / np.where(rng.random(n) < share, rng.normal(size=n), 1)
+    log_p = stats.cauchy.logpdf(x)
+    log_q = np.logaddexp(np.log1p(-share) + stats.norm.logpdf(x), np.log(share) + log_p)
+    terms = np.exp(log_p - log_q) * h(x)
+    return terms.mean(), terms.std() / np.sqrt(n)
+
+
+def dimension_by_counting(s, n, wanted):
+    ratio = math.sqrt(max(2 * s * s - 1, 0)) / s**2
+    return next(d for d in itertools.count() if n * ratio ** (d + 1) < wanted)
+
+
+def dimension_by_second_moment(s, n, wanted):
+    return math.log(n / wanted, s**2 / (2 * s**2 - 1) ** 0.5) // 1 if 2 * s**2 > 1 else 0
+
+
+RIGHT = {
+    "3.1": [terms_by_logsumexp, terms_by_shares],
+    "3.2": [cauchy_by_formula, cauchy_by_densities],
+    "3.4": [defensive_by_counts, defensive_by_logs],
+    "3.5": [dimension_by_counting, dimension_by_second_moment],
+}
+WRONG = {
+    "3.1": [
+        ("np.abs(values) * ", "", "weights alone"),
+        ("np.abs(values)", "values", "opposite sign"),
+        (" - log_w.max()", "", "subtract the largest"),
+        ("return count", "return count / len(t)", "fraction of n"),
+    ],
+    "3.2": [
+        ("np.sum(w * x) / w.sum()", "np.mean(np.exp(log_w) * x)", "plain estimate"),
+        ("(x, 0, scale)", "(x, 0, scale**2)", "not the variance"),
+        ("(x, 0, scale)", "(x)", "SD 1"),
+        (" / len(x)", "", "ESS itself"),
+    ],
+    "3.4": [
+        ("terms = h(x) * stats.cauchy.pdf(x) / q", "terms = h(x)", "whole mixture"),
+        (
+            "rng.standard_cauchy(n), rng.normal(size=n)",
+            "rng.normal(size=n), rng.standard_cauchy(n)",
+            "probability 1 − share",
+        ),
+        ("    q = ", "    share = 1 - share\n    q = ", "are swapped"),
+        (" / np.sqrt(n)", "", "√n too large"),
+    ],
+    "3.5": [
+        ("return int(", "return np.ceil(", "first dimension to fall short"),
+        ("np.sqrt(2 * s**2 - 1) / s**2", "np.sqrt(2 * s - 1) / s", "needs s²"),
+        ("s**2 <= 0.5", "s <= 0.5", "infinite variance"),
+        ("return int(", "return float(", "whole number"),
+    ],
+}

@@ -1,0 +1,112 @@
+"""The engine behind mc.check and mc.hint."""
+
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+import mcteach as mc
+from mcteach.checks import compare, engine
+from mcteach.checks.feedback import Mistake
+
+
+def right(n, rng):
+    return mc.mean(rng.dirichlet([1, 1, 1], n).min(axis=1))
+
+
+def half_done(n, rng):
+    shortest = ...
+    return np.sqrt(n) * rng.normal(shortest)
+
+
+def to_do(n, rng):
+    raise NotImplementedError
+
+
+@pytest.mark.parametrize(
+    "answer", [None, ..., lambda n, rng: None, lambda n, rng: (..., ...), half_done, to_do]
+)
+def test_a_blank_is_not_a_mistake(answer):
+    result = mc.check("0.1", answer)
+    assert not result and not result.attempted
+    assert 'mc.hint("0.1")' in result.message
+
+
+def test_repeated_checks_agree_and_other_seeds_use_other_inputs():
+    def biased(n, rng):
+        return right(n, rng).value + 0.01, 0.006
+
+    assert mc.check("0.1", biased) == mc.check("0.1", biased)
+    assert mc.check("0.1", biased) != mc.check("0.1", biased, rng=1)
+
+
+def test_an_error_is_shown_with_its_line_as_text():
+    def broken(n, rng):
+        return {}["<b>"]
+
+    result = mc.check("0.1", broken)
+    assert 'KeyError at `return {}["<b>"]`' in result.message
+    assert "<b>" not in result._repr_html_()
+
+
+def test_exit_and_a_changed_signature_get_feedback():
+    assert "SystemExit" in mc.check("0.1", lambda n, rng: sys.exit()).message
+    assert "`def` line" in mc.check("0.1", lambda n: 0).message
+
+
+def test_printing_and_warnings_are_hidden(capsys, recwarn):
+    def noisy(n, rng):
+        print(np.log(0))
+        return right(n, rng)
+
+    assert mc.check("0.1", noisy).passed
+    assert capsys.readouterr() == ("", "") and not recwarn
+
+
+def test_an_endless_loop_is_stopped_in_any_thread(monkeypatch):
+    def endless(n, rng):
+        while True:
+            n += 1
+
+    monkeypatch.setattr(engine, "TIME_LIMIT", 0.2)
+    results = [mc.check("0.1", endless)]
+    thread = threading.Thread(target=lambda: results.append(mc.check("0.1", endless)), daemon=True)
+    thread.start()
+    thread.join(60)
+    assert ["never ends" in result.message for result in results] == [True, True]
+
+
+def test_the_user_can_interrupt_a_check():
+    def interrupted(n, rng):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        mc.check("0.1", interrupted)
+
+
+def test_hints_come_one_at_a_time():
+    assert 'mc.hint("1.4", 2)' in mc.hint("1.4").message
+    assert "mc.hint" not in mc.hint("1.4", 3).message
+    with pytest.raises(ValueError, match="from 1 to 3"):
+        mc.hint("1.4", 4)
+
+
+def test_a_wrong_id_lists_the_right_ones():
+    with pytest.raises(ValueError, match=r"one of 0\.1, 0\.2"):
+        mc.check("0.9", right)
+    with pytest.raises(ValueError, match="in words"):
+        mc.check("0.2", "It was luck.")
+
+
+def test_the_bounds_pass_right_answers_even_when_skewed():
+    """No rejection in 30,000 tries puts the rate below 1 in 10,000, with 95% confidence."""
+    rng, mcses = np.random.default_rng(0), np.full(200, 5.0)
+    for _ in range(30_000):
+        estimates = rng.gamma(25, size=200)  # skewness 0.4
+        compare.expect_mean(estimates, 25, "it")
+        compare.expect_honest_mcse(estimates, mcses, 100, "it")
+    with pytest.raises(Mistake):
+        compare.expect_mean(estimates, 25 + 5 * 0.75, "it")
+    with pytest.raises(Mistake):
+        compare.expect_honest_mcse(estimates, 1.7 * mcses, 100, "it")

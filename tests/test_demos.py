@@ -1,0 +1,76 @@
+"""Every demo draws at the ends of its sliders, and every slider changes the picture."""
+
+import itertools
+
+import matplotlib.pyplot as plt
+import pytest
+from matplotlib.figure import Figure
+
+from mcteach import demos
+
+NAMES = [name for name in demos.__all__ if name != "Demo"]
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+
+
+def ends(slider):
+    return slider.options[0][1], slider.options[-1][1]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_slider_changes_the_picture(name):
+    demo = getattr(demos, name)()
+    for slider in demo.sliders.values():
+        start, pictures = slider.value, set()
+        for end in ends(slider):
+            slider.value = end
+            assert demo.error.value == ""
+            pictures.add(bytes(demo.image.value))
+        assert len(pictures) == 2, slider.description
+        slider.value = start
+    assert not plt.get_fignums()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_corner_gives_numbers(name):
+    demo = getattr(demos, name)()
+    for corner in itertools.product(*map(ends, demo.sliders.values())):
+        fig = Figure()
+        demo.draw(fig, **dict(zip(demo.sliders, corner, strict=True)))
+        words = " ".join(text.get_text() for text in fig.texts).replace(",", " ").split()
+        assert words and not {"nan", "inf", "-inf"} & set(words), corner
+
+
+def test_a_demo_is_both_a_widget_and_a_picture():
+    bundle, metadata = demos.error_bars()._repr_mimebundle_()
+    assert "application/vnd.jupyter.widget-view+json" in bundle
+    assert bundle["image/png"].startswith(b"\x89PNG")
+    assert metadata["image/png"]["alt"] == bundle["text/plain"]
+
+
+def test_two_demos_share_nothing():
+    first, second = demos.tail_probability(), demos.tail_probability()
+    before = bytes(second.image.value)
+    first.sliders["gamma"].value = 4
+    assert bytes(second.image.value) == before != bytes(first.image.value)
+
+
+def test_the_tail_demo_opens_on_the_worked_example():
+    fig = Figure()
+    demo = demos.tail_probability()
+    demo.draw(fig, **{name: slider.value for name, slider in demo.sliders.items()})
+    for number in ["0.00621", "0.010 ± 0.003", "0.0057 ± 0.0004", "ESS 85.5"]:
+        assert number in fig.texts[0].get_text()
+
+
+def test_opening_values_are_checked():
+    assert demos.tail_probability(gamma=3.1, n=2e3).sliders["n"].value == 2000
+    for bad in [{"n": 0}, {"n": 150.5}, {"gamma": "3"}, {"gamma": float("nan")}, {"seed": -1}]:
+        with pytest.raises(ValueError, match="cannot start at"):
+            demos.tail_probability(**bad)
+
+
+def test_a_failed_redraw_is_shown():
+    demo = demos.error_bars()
+    demo.draw = lambda fig, **settings: 1 / 0
+    demo.sliders["n"].value = 100
+    assert "ZeroDivisionError" in demo.error.value
