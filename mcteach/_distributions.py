@@ -27,6 +27,35 @@ def is_discrete(dist: Distribution) -> bool:
     return any(base.__name__ == "DiscreteDistribution" for base in type(dist).__mro__)
 
 
+def draws_slowly(dist: Distribution) -> bool:
+    """True for a subclass that gives only a density, which SciPy inverts one draw at a time."""
+    ancestors = type(getattr(dist, "dist", dist)).__mro__
+    names = [cls.__name__ for cls in ancestors]
+    if "rv_continuous" not in names:
+        return False
+    subclasses = ancestors[: names.index("rv_continuous")]
+    return not any({"_rvs", "_ppf"} & vars(cls).keys() for cls in subclasses)
+
+
+def check_pair(target: Any, proposal: Distribution) -> tuple[int, ...]:
+    """Check that the densities of target and proposal can be divided; return a draw's shape."""
+    shape = draw_shape(proposal, "proposal")
+    if not is_distribution(target):
+        return shape
+    if (target_shape := draw_shape(target, "target")) != shape:
+        raise ValueError(
+            f"A draw from target has shape {target_shape}, but one from proposal has shape "
+            f"{shape}. Give them the same number of coordinates."
+        )
+    from_scipy = all(type(dist).__module__.startswith("scipy.") for dist in (target, proposal))
+    if from_scipy and is_discrete(target) != is_discrete(proposal):
+        raise ValueError(
+            "One of target and proposal is discrete and the other continuous, so their ratio "
+            "is not a weight. Use a proposal of the same kind as the target."
+        )
+    return shape
+
+
 def draw_shape(dist: Distribution, name: str) -> tuple[int, ...]:
     """Check `dist` on a trial sample of its own, and return the shape of one draw."""
     if isinstance(dist, type) or not is_distribution(dist):
@@ -80,4 +109,4 @@ def log_density(dist: Any, x: NDArray[Any], name: str) -> Floats:
         return np.atleast_1d(result) if len(x) == 1 else result
 
     with np.errstate(divide="ignore"):  # log(0) = −∞ is a proper answer
-        return evaluate(at if callable(function) else function, x, name)
+        return evaluate(at, x, name).astype(np.float64, copy=False)

@@ -120,8 +120,8 @@ def refuse(bad: NDArray[np.bool_], values: Floats, name: str, fix: str, draws: A
         raise ValueError(f"{name} has {what} at {where} ({bad.sum():,} in all). {fix}")
 
 
-def evaluate(function: Function, draws: NDArray[Any], name: str) -> Floats:
-    """Call a user's vectorised function, which must give one number for each draw."""
+def evaluate(function: Function, draws: NDArray[Any], name: str) -> NDArray[Any]:
+    """Call a user's vectorised function, which must give one float or bool for each draw."""
     if not callable(function):
         raise TypeError(
             f"{name} must be a function such as lambda x: x**2, not {type(function).__name__}."
@@ -150,7 +150,20 @@ def evaluate(function: Function, draws: NDArray[Any], name: str) -> Floats:
         else:
             fix = "Keep every draw (np.where, not x[mask]), and drop extra axes with .ravel()."
         raise ValueError(f"{expected}, but it returned shape {values.shape}. {fix}")
+    return values.astype(bool) if is_boolean(result) else values
+
+
+def evaluate_finite(function: Function, draws: NDArray[Any], name: str) -> NDArray[Any]:
+    """Like `evaluate`, but NaN and ∞ are errors."""
+    values = evaluate(function, draws, name)
+    fix = f"Make {name} return a finite number for every possible draw."
+    refuse(~np.isfinite(values), values, f"The result of {name}", fix, draws)
     return values
+
+
+def is_boolean(data: Any) -> bool:
+    """True if `data` holds True and False, as an indicator's values do."""
+    return np.asarray(data).dtype == bool
 
 
 def _takes_one_draw(function: Function, draw: Any) -> bool:

@@ -17,7 +17,7 @@ class Summary:
         self.n = 0
         self.mean = 0.0
         self.spread = 0.0  # √(Σ(x − mean)² / n); its square could overflow or underflow
-        self.largest = self.smallest = np.empty(0)  # in no particular order
+        self.largest = self.smallest = np.empty(0)  # each in rising order
         if values is not None:
             self.add(values)
 
@@ -46,7 +46,7 @@ class Summary:
     def _keep_extremes(self, batch: Floats) -> None:
         high = low = batch
         if len(self.largest) == KEPT:  # few newcomers will qualify, so sift them first
-            high, low = batch[batch > self.largest.min()], batch[batch < self.smallest.max()]
+            high, low = batch[batch > self.largest[0]], batch[batch < self.smallest[-1]]
         self.largest = np.sort(np.concatenate([self.largest, high]))[-KEPT:]
         self.smallest = np.sort(np.concatenate([self.smallest, low]))[:KEPT]
 

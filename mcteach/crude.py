@@ -17,12 +17,14 @@ from mcteach._inputs import (
     as_number,
     as_positive,
     as_values,
-    evaluate,
+    as_vector,
+    evaluate_finite,
+    is_boolean,
     refuse,
 )
 from mcteach._resources import batch_sizes
 from mcteach._summary import Summary
-from mcteach.diagnostics import judge
+from mcteach.diagnostics import NO_MISSES, judge
 from mcteach.estimate import Estimate, Proportion
 
 FEWEST_HITS = 10
@@ -45,8 +47,9 @@ def mean(values: ArrayLike) -> Estimate:
     >>> mean(np.random.default_rng(1).exponential(size=1000))
     1.01 ± 0.03 (MCSE, n = 1,000)
     """
+    as_vector(values, "values")
     running = RunningMean()
-    running.update(as_values(values, "values"))
+    running.update(values)
     return running.estimate()
 
 
@@ -106,13 +109,13 @@ def expectation(h: Function, dist: Distribution, n: int, *, rng: Seed = None) ->
     --------
     >>> from scipy import stats
     >>> expectation(np.exp, stats.norm(), 100_000, rng=1)  # the truth is √e = 1.6487
-    1.636 ± 0.007 (MCSE, n = 100,000)
+    1.641 ± 0.007 (MCSE, n = 100,000)
     """
     n, rng, shape = as_count(n), as_generator(rng), draw_shape(dist, "dist")
     running = RunningMean()
     for size in batch_sizes(n, math.prod(shape)):
         x = draw(dist, size, rng)
-        running.update(_finite_values(h, x, "h"))
+        running.update(evaluate_finite(h, x, "h"))
     return running.estimate()
 
 
@@ -138,17 +141,18 @@ def integrate(
     Examples
     --------
     >>> integrate(np.sin, 0, np.pi, 10_000, rng=1)
-    1.996 ± 0.010 (MCSE, n = 10,000)
+    1.993 ± 0.010 (MCSE, n = 10,000)
     >>> integrate(lambda x: x[:, 0] * x[:, 1], [0, 0], [1, 2], 10_000, rng=1)
-    0.995 ± 0.009 (MCSE, n = 10,000)
+    0.992 ± 0.009 (MCSE, n = 10,000)
     """
     n, rng = as_count(n), as_generator(rng)
     corner, sides, volume = _box(low, high)
     running = RunningMean()
     for size in batch_sizes(n, sides.size):
         x = corner + sides * rng.random((size, *sides.shape))
-        running.update(volume * _finite_values(f, x, "f"))
-    return running.estimate()
+        running.update(evaluate_finite(f, x, "f"))
+    height = running.estimate()
+    return Estimate(volume * height.value, volume * height.mcse, n, height.warnings)
 
 
 class RunningMean:
@@ -168,19 +172,24 @@ class RunningMean:
 
     def __init__(self) -> None:
         self._summary = Summary()
+        self._indicator = True  # so far, only True and False
 
     def update(self, values: ArrayLike) -> None:
         """Add one number, or a vector of them (which may be empty)."""
         batch = np.atleast_1d(as_floats(values, "values"))
         if batch.shape != (0,):
             self._summary.add(as_values(batch, "values"))
+            self._indicator &= is_boolean(values)
 
     def estimate(self) -> Estimate:
         """The mean of all the values so far."""
         seen = self._summary
         if seen.n == 0:
             raise ValueError("There are no values to average yet. Call update(values) first.")
-        return Estimate(seen.mean, seen.mcse, seen.n, judge(seen).warnings)
+        warnings = judge(seen).warnings
+        if not warnings and self._indicator and seen.spread == 0:
+            warnings = (NO_MISSES,)
+        return Estimate(seen.mean, seen.mcse, seen.n, warnings)
 
 
 def replicates_needed(sd: float, mcse: float) -> int:
@@ -204,13 +213,6 @@ def replicates_needed(sd: float, mcse: float) -> int:
     # In binary 0.07 / 0.01 is a shade over 7, which must not turn 49 into 50.
     nearest = round(exact)
     return max(1, nearest if abs(exact - nearest) * 10**15 <= 2 * exact else math.ceil(exact))
-
-
-def _finite_values(function: Function, x: Floats, name: str) -> Floats:
-    values = evaluate(function, x, name)
-    fix = f"Make {name} return a finite number for every possible draw."
-    refuse(~np.isfinite(values), values, f"The result of {name}", fix, x)
-    return values
 
 
 def _box(low: ArrayLike, high: ArrayLike) -> tuple[Floats, Floats, float]:

@@ -47,8 +47,9 @@ def pareto_smooth(log_weights: ArrayLike) -> tuple[Floats, float]:
         plain as well as self-normalised estimates. None exceeds the largest raw weight.
     k : float
         The tail's shape: above 0.5 suggests infinite variance, and above 0.7 smoothing is no
-        cure. It is −∞ if the largest weights are equal, and NaN if there are too few to fit
-        (n ≤ 20, or under 5 that stand out). In both cases nothing is smoothed.
+        cure. It is −∞ if the largest weights are equal. If under 5 stand out (as when n ≤ 20)
+        no tail can be fitted: k is NaN, or ∞ if those few have all the weight. Only a finite k
+        comes with smoothing.
 
     Examples
     --------
@@ -74,18 +75,18 @@ def pareto_k(log_weights: ArrayLike) -> float:
 def _fit_tail(logs: Floats) -> tuple[NDArray[np.intp], float, float, float]:
     """The tail's indices in rising order; its cutoff, k and σ, taking the largest weight as 1."""
     size = min(tail_length(len(logs)) + 1, len(logs))
-    top = np.flatnonzero(logs >= np.partition(logs, -size)[-size])
-    top = top[np.argsort(logs[top], kind="stable")]
-    weights = np.exp(logs[top] - logs[top[-1]])
-    cutoff = float(weights[0])
-    above = weights > cutoff * (1 + 1e-11)  # not ties, nor ties blurred by rounding
-    if above.sum() < SHORTEST_TAIL:
-        return top[above], cutoff, math.nan if above.any() or _few(logs) else -math.inf, math.nan
-    return top[above], cutoff, *fit_pareto(weights[above] - cutoff)
+    log_cutoff, peak = np.partition(logs, -size)[-size], logs.max()
+    tail = np.flatnonzero(logs > log_cutoff + 1e-11)  # not ties, nor ties blurred by rounding
+    tail = tail[np.argsort(logs[tail], kind="stable")]
+    cutoff = math.exp(log_cutoff - peak)
+    excess = np.exp(logs[tail] - peak) - cutoff
+    tail, excess = tail[excess > 0], excess[excess > 0]  # the others have underflowed
 
-
-def _few(logs: Floats) -> bool:
-    return tail_length(len(logs)) < SHORTEST_TAIL and logs.min() < logs.max()
+    if len(tail) >= SHORTEST_TAIL:
+        return tail, cutoff, *fit_pareto(excess)
+    if len(tail) == 0:
+        return tail, cutoff, -math.inf, math.nan
+    return tail, cutoff, math.inf if cutoff == 0 else math.nan, math.nan
 
 
 def truncate(log_weights: ArrayLike, cap: float | None = None) -> Floats:
