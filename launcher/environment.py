@@ -48,6 +48,7 @@ class Environment:
     def variables(self) -> dict[str, str]:
         """Environment variables under which no other Python, package or kernel is picked up."""
         foreign = {"PYTHONHOME", "PYTHONPATH", "PIP_TARGET", "PIP_PREFIX"}
+        foreign.add("PYTHONDONTWRITEBYTECODE")  # pip compiles nothing, so every start would be slow
         variables = {name: value for name, value in os.environ.items() if name not in foreign}
         variables["VIRTUAL_ENV"] = str(self.folder)
         first = {"PATH": self.python.parent, "JUPYTER_PATH": self.folder / "share" / "jupyter"}
