@@ -59,9 +59,9 @@ def cases() -> dict[str, tuple[Callable[[], Any], Callable[[], Any]]]:
 
 
 def seconds(function: Callable[[], Any]) -> float:
-    start = time.perf_counter()
+    start = time.process_time()
     function()
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def main() -> int:
@@ -70,7 +70,7 @@ def main() -> int:
     for name, (ours, bare) in cases().items():
         estimate = ours()
         np.testing.assert_allclose((estimate.value, estimate.mcse), bare(), rtol=1e-5)
-        # Taking turns, and keeping the best of each, cancels most of the machine's other load.
+        # Processor time, taking turns and keeping the best, cancels most of any other load.
         best = np.min([(seconds(ours), seconds(bare)) for _ in range(REPEATS)], axis=0)
         ratios.append(best[0] / best[1])
         print(f"| {name} | {best[0] * 1e3:.0f} ms | {best[1] * 1e3:.0f} ms | {ratios[-1]:.2f} |")

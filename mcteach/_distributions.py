@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcteach._inputs import Floats, evaluate
+from mcteach._resources import BATCH
 
 Distribution: TypeAlias = Any  # SciPy's kinds of distribution share no base class
 
@@ -103,10 +104,14 @@ def log_density(dist: Any, x: NDArray[Any], name: str) -> Floats:
     function = dist if method is None else method
 
     def at(points: NDArray[Any]) -> Any:
+        single = points.shape[:1] == (1,)
         if type(dist).__name__ in _DRAWS_LAST:
             points = np.moveaxis(points, 0, -1)
         result = function(points)
-        return np.atleast_1d(result) if len(x) == 1 else result
+        return np.atleast_1d(result) if single else result
 
+    result = np.empty(len(x))
     with np.errstate(divide="ignore"):  # log(0) = −∞ is a proper answer
-        return evaluate(at, x, name).astype(np.float64, copy=False)
+        for start in range(0, len(x), BATCH):  # SciPy makes many copies: keep them small
+            result[start : start + BATCH] = evaluate(at, x[start : start + BATCH], name)
+    return result

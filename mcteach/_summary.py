@@ -7,7 +7,7 @@ import numpy as np
 from mcteach._inputs import Floats
 from mcteach._resources import BATCH
 
-KEPT = 3001  # values at each end: the whole Pareto tail, and its cutoff, up to n = 1,000,000
+KEPT = 1001  # values at each end: a Pareto tail of up to 1,000, and its cutoff
 
 
 class Summary:
@@ -44,9 +44,11 @@ class Summary:
         self.n += n
 
     def _keep_extremes(self, batch: Floats) -> None:
-        high = low = batch
         if len(self.largest) == KEPT:  # few newcomers will qualify, so sift them first
             high, low = batch[batch > self.largest[0]], batch[batch < self.smallest[-1]]
+        else:
+            ordered = np.sort(batch)
+            high, low = ordered[-KEPT:], ordered[:KEPT]
         self.largest = np.sort(np.concatenate([self.largest, high]))[-KEPT:]
         self.smallest = np.sort(np.concatenate([self.smallest, low]))[:KEPT]
 

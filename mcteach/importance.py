@@ -102,7 +102,7 @@ def importance_sample(
         terms = Summary(w * values)
         value = terms.mean
 
-    run = Run(h, target, proposal, self_normalize, x, log_w, w, values, terms, value)
+    run = Run(h, target, proposal, self_normalize, x, log_w, w, values, terms, value, ess(log_w))
     terms_k, warnings = run.verdict()
     return ImportanceEstimate(
         value,
@@ -111,7 +111,7 @@ def importance_sample(
         warnings,
         samples=x,
         log_weights=log_w,
-        ess=ess(log_w),
+        ess=run.ess,
         pareto_k=pareto_k(log_w),
         terms_k=terms_k,
     )

@@ -36,6 +36,7 @@ class Run:
     values: NDArray[Any]  # h(x), and 0 where the weight is zero
     terms: Summary
     value: float
+    ess: float
 
     @property
     def mcse(self) -> float:
@@ -47,11 +48,9 @@ class Run:
         k, warnings = self._judge_terms()
         if len(self.x) < FEWEST_DRAWS:
             return Verdict(k, warnings)
-        if self.self_normalize and not warnings:
+        if self.self_normalize and not warnings and self.ess < len(self.x) / 2:
             # One huge weight pulls the estimate onto its own h, and so hides among the terms.
-            weights = Summary(self.w)
-            if weights.spread > weights.mean:
-                warnings = judge(weights, "weights", ADVICE).warnings
+            warnings = judge(Summary(self.w), "weights", ADVICE).warnings
 
         looks = probes(self.h, self.target, self.proposal, self.x)
         if any(self._beyond(look, np.inf, UNSUPPORTED) for look in looks):

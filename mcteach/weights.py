@@ -12,9 +12,16 @@ from mcteach.pareto import SHORTEST_TAIL, fit_pareto, pareto_quantile, tail_leng
 
 def normalized(log_weights: ArrayLike) -> Floats:
     """Weights that sum to 1."""
+    weights = _relative(log_weights)
+    weights /= weights.sum()
+    return weights
+
+
+def _relative(log_weights: ArrayLike) -> Floats:
+    """Weights scaled so that the largest is 1: none can overflow, and not all can underflow."""
     logs = as_log_weights(log_weights)
-    weights = np.exp(logs - logs.max())  # the largest is 1, so nothing overflows
-    return weights / weights.sum()
+    shifted = logs - logs.max()
+    return np.exp(shifted, out=shifted)
 
 
 def ess(log_weights: ArrayLike) -> float:
@@ -27,9 +34,8 @@ def ess(log_weights: ArrayLike) -> float:
     >>> ess([0, 0, 0, -np.inf])
     3.0
     """
-    logs = as_log_weights(log_weights)
-    weights = np.exp(logs - logs.max())
-    return float(weights.sum() ** 2 / np.sum(weights**2))
+    weights = _relative(log_weights)
+    return float(weights.sum() ** 2 / np.einsum("i,i", weights, weights))
 
 
 def pareto_smooth(log_weights: ArrayLike) -> tuple[Floats, float]:
@@ -75,9 +81,9 @@ def pareto_k(log_weights: ArrayLike) -> float:
 def _fit_tail(logs: Floats) -> tuple[NDArray[np.intp], float, float, float]:
     """The tail's indices in rising order; its cutoff, k and σ, taking the largest weight as 1."""
     size = min(tail_length(len(logs)) + 1, len(logs))
-    log_cutoff, peak = np.partition(logs, -size)[-size], logs.max()
-    tail = np.flatnonzero(logs > log_cutoff + 1e-11)  # not ties, nor ties blurred by rounding
-    tail = tail[np.argsort(logs[tail], kind="stable")]
+    top = _largest(logs, size)
+    log_cutoff, peak = logs[top[0]], logs[top[-1]]
+    tail = top[logs[top] > log_cutoff + 1e-11]  # not ties, nor ties blurred by rounding
     cutoff = math.exp(log_cutoff - peak)
     excess = np.exp(logs[tail] - peak) - cutoff
     tail, excess = tail[excess > 0], excess[excess > 0]  # the others have underflowed
@@ -87,6 +93,15 @@ def _fit_tail(logs: Floats) -> tuple[NDArray[np.intp], float, float, float]:
     if len(tail) == 0:
         return tail, cutoff, -math.inf, math.nan
     return tail, cutoff, math.inf if cutoff == 0 else math.nan, math.nan
+
+
+def _largest(logs: Floats, size: int) -> NDArray[np.intp]:
+    """Indices of the `size` largest entries, in rising order."""
+    floor = np.sort(logs[: 20 * size])[-size]  # all that we want reach this, and few others do
+    top = np.flatnonzero(logs >= floor)
+    cutoff = np.partition(logs[top], -size)[-size]
+    top = top[logs[top] >= cutoff]
+    return top[np.argsort(logs[top], kind="stable")[-size:]]
 
 
 def truncate(log_weights: ArrayLike, cap: float | None = None) -> Floats:
@@ -110,7 +125,7 @@ def truncate(log_weights: ArrayLike, cap: float | None = None) -> Floats:
     """
     logs = as_log_weights(log_weights)
     cap = math.sqrt(len(logs)) if cap is None else as_positive(cap, "cap")
-    log_mean = logs.max() + np.log(np.mean(np.exp(logs - logs.max())))
+    log_mean = logs.max() + np.log(_relative(logs).mean())
     return np.minimum(logs, log_mean + math.log(cap))
 
 
