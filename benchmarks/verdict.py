@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from verdict_fresh import fresh_problems
+from verdict_more_problems import more_problems
 from verdict_problems import Problem, tuning_problems
 
 import mcteach as mc
@@ -76,7 +77,7 @@ def main() -> None:
     parser.add_argument("--callable", action="store_true", help="give targets as log-densities")
     options = parser.parse_args()
 
-    problems = tuning_problems() if options.set == "tuning" else fresh_problems()
+    problems = tuning_problems() + more_problems() if options.set == "tuning" else fresh_problems()
     if options.callable:
         problems = [with_callable_target(problem) for problem in problems]
     report([measure(p, options.runs, options.n, seed) for seed, p in enumerate(problems)])

@@ -17,6 +17,7 @@ from mcteach.pareto import SHORTEST_TAIL, fit_pareto, tail_length
 FEWEST_DRAWS = 30
 HEAVY_K = 0.5  # beyond this a Pareto tail has infinite variance
 ENOUGH_CARRIERS = 200  # with the variance shared among this many terms, k does not matter
+FEW_CARRIERS = 20  # with more, a high k counts only if the tail has not levelled off
 FEW, MOST = 5, 2 / 3  # the five most extreme terms must not carry two thirds of the variance
 ROUNDING = 1e-14  # relative differences this small are rounding error
 
@@ -58,7 +59,7 @@ def judge(
     if carriers >= min(ENOUGH_CARRIERS, n / 20):
         return Verdict(k)
 
-    if k > HEAVY_K:
+    if k > HEAVY_K and (carriers < FEW_CARRIERS or _still_spreading(z)):
         problem = f"The {what} have a heavy tail (Pareto k above {HEAVY_K})"
     elif np.sum(z[-FEW:] ** 2) > MOST * n:
         problem = f"A few draws dominate: {FEW} or fewer of the {what} carry most of the variance"
@@ -75,6 +76,15 @@ def _extreme_distances(terms: Summary) -> Floats:
     size = min(tail_length(terms.n) + 1, KEPT)
     ends = np.concatenate([terms.smallest[:size], terms.largest[-size:]])
     return np.sort(np.abs(ends - terms.mean))[-size:] / terms.spread
+
+
+def _still_spreading(z: Floats) -> bool:
+    """Is Hill's estimate of k from the ten largest above 0.4?
+
+    Bounded terms that range over many orders of magnitude, as a rare event's often do, give a
+    high k but bunch together at the very top.
+    """
+    return bool(np.mean(np.log(z[-10:] / z[-11])) > 0.4)
 
 
 def _tail_shape(z: Floats) -> float:

@@ -154,9 +154,9 @@ def _where_weighted(h: Function, x: NDArray[Any], log_w: Floats) -> NDArray[Any]
 
 
 def _exp(log_w: Floats) -> Floats:
-    if log_w.max() > 700:
+    if log_w.max() > 300:  # for a normalised target, the chance is below n × exp(−300)
         raise ValueError(
-            f"A log-weight of {log_w.max():.0f} is too large for floating point, so target "
+            f"A log-weight of {log_w.max():.0f} is so large that target "
             "can't be a normalised log-density. Use self_normalize=True."
         )
     return np.exp(log_w)

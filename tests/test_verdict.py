@@ -78,6 +78,7 @@ def test_warns_where_intervals_fail(problem):
     "problem",
     [
         (above(3), Z, stats.norm(3), Z.sf(3), False),
+        (above(15), stats.expon(), stats.expon(0, 200), np.exp(-15), False),  # bounded, high k
         (above(4.5), Z.logpdf, TAIL, Z.sf(4.5), False),
         (above(3), Z, stats.truncnorm(3, np.inf), Z.sf(3), False),
         (lambda x: 1e6 + x**3, kernel, stats.t(3), 1e6, True),
