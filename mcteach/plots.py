@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import LogFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
 # Okabe and Ito's colour-blind-safe palette. Each role keeps its colour through the course.
@@ -41,21 +41,44 @@ def show(alt: str) -> None:
     Labelled lines get one legend, below the panels, where it cannot hide any data.
     """
     fig = plt.gcf()
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in fig.axes:
+        _plain_log_ticks(ax)
         if ax.get_legend() is None:
             handles, labels = ax.get_legend_handles_labels()
             entries.update(zip(labels, handles, strict=True))
     if entries:
         columns = len(entries) if len(entries) <= 4 else 3
         fig.legend(
-            entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False
+            entries.values(),
+            list(entries),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
         )
     png = io.BytesIO()
     fig.savefig(png, format="png", dpi=100, facecolor="white", metadata={"Software": None})
     plt.close(fig)
     bundle = {"image/png": png.getvalue(), "text/plain": alt}
     display(bundle, metadata={"image/png": {"alt": alt}}, raw=True)
+
+
+def _plain_log_ticks(ax: Axes) -> None:
+    """Label log axes 0.01, 1, 100: easier to read than powers, and far quicker to draw."""
+    for axis in (ax.xaxis, ax.yaxis):
+        if isinstance(axis.get_major_formatter(), LogFormatter):
+            low, high = sorted(axis.get_view_interval())
+            axis.set_major_locator(LogLocator(subs=(1,) if high > 30 * low else (1, 2, 5)))
+            axis.set_major_formatter(_log_label)
+            axis.set_minor_locator(NullLocator())
+
+
+def _log_label(value: float, position: float) -> str:
+    if 0.0009 < value < 90_000:
+        return f"{value:,g}"
+    digit, power = f"{value:.0e}".split("e")
+    raised = str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"{digit}×10{raised}".removeprefix("1×")
 
 
 def truth_line(value: float, *, ax: Axes, vertical: bool = False, label: str = "truth") -> Axes:
@@ -87,7 +110,7 @@ def running_estimate(
     ax.plot(n, mean, color=color, label=label)
     ax.set(xscale="log", xlabel="draws so far, n", ylabel="estimate")
     ax.xaxis.set_minor_locator(NullLocator())
-    ax.xaxis.set_major_formatter("{x:,.0f}")
+    ax.xaxis.set_major_formatter(_log_label)
     return ax if truth is None else truth_line(truth, ax=ax)
 
 

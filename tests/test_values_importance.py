@@ -70,7 +70,8 @@ def test_a_cauchy_area_from_a_normal():
     assert np.median(w.mean(axis=1)) == approx(0.85, abs=0.01)
     assert np.median(stats.sem(w, axis=1)) == approx(0.03, abs=0.005)
     assert np.mean(w.mean(axis=1) > 1.5) == approx(0.01, abs=0.005)
-    assert (cauchy.sf(3.5) - cauchy.sf(50)) / (0.5 - cauchy.sf(50)) == approx(0.17, abs=0.005)
+    assert (cauchy.sf(4) - cauchy.sf(50)) / (0.5 - cauchy.sf(50)) == approx(0.15, abs=0.005)
+    assert 1 - (1 - 2 * normal.sf(4)) ** 1000 == approx(0.06, abs=0.005)
 
 
 @pytest.mark.parametrize("s", [0.5, 0.85])

@@ -80,13 +80,16 @@ def repeat(
             "Your function gives different results for the same seed, so nobody could reproduce "
             "them. Take every draw from the `rng` it is given (in SciPy, `random_state=rng`)."
         )
+    if np.all(runs == 0):
+        raise Mistake(
+            "Your function returned 0 in every run, so no draw ever counts. Call it yourself, and "
+            "print the draws and the terms that you average."
+        )
     if np.all(runs == runs[0]):
         raise Mistake(
             f"Your function returned {runs[0, 0]:.4g} in every run, whatever the seed. A Monte "
             "Carlo estimate varies: compute it from draws, taken from the `rng` that is passed in "
             "and not from a generator made inside the function."
-            + " An estimate that is always 0 means that no draw ever counts."
-            * int(runs[0, 0] == 0)
         )
     return runs[:times].T
 

@@ -23,10 +23,11 @@ from .feedback import Mistake
     ],
 )
 def integral(answer: Any, rng: np.random.Generator) -> str:
-    for f, antiderivative, name, a, width in [
-        (np.exp, np.exp, "exp(x)", -2 - rng.integers(3) / 2, 4.5),
+    cases: list[tuple[Any, Any, str, Any, float]] = [
+        (np.exp, np.exp, "exp(x)", -4.5 - rng.integers(3) / 2, 4.5),
         (np.sin, lambda x: -np.cos(x), "sin(x)", 3.5 + rng.integers(3) / 4, 0.25),
-    ]:
+    ]
+    for f, antiderivative, name, a, width in cases:
         b = a + width
         truth = antiderivative(b) - antiderivative(a)
         expect_estimator(
@@ -40,7 +41,10 @@ def integral(answer: Any, rng: np.random.Generator) -> str:
             what=f"the integral of {name} from {a:g} to {b:g}",
             usual=[
                 (truth / width, "That is the average height of f: multiply by the width, b − a."),
-                (width * (antiderivative(1) - antiderivative(0)), "Your draws lie in (0, 1)."),
+                (
+                    width * (antiderivative(1) - antiderivative(0)),
+                    "Your draws lie in (0, 1), not (a, b).",
+                ),
                 (truth / width**2, "Multiply by the width b − a, where you divide by it."),
             ],
             usual_mcse=[(1 / width, "The factor b − a belongs in the MCSE as well.")],
@@ -56,9 +60,9 @@ def integral(answer: Any, rng: np.random.Generator) -> str:
     ],
 )
 def draws_needed(answer: Any, rng: np.random.Generator) -> str:
-    for size, scale, target in [(200, 30.0, 0.5), (50, 0.2, 0.001), (1000, 1.0, 0.3)]:
-        pilot = rng.normal(5, scale, size)
-        sd = pilot.std(ddof=1)
+    just_over = np.sqrt(rng.integers(30, 60) + 0.25)  # tells rounding up from rounding
+    for size, sd, target in [(200, 30.3, 0.5), (50, 0.21, 0.001), (1000, 0.3 * just_over, 0.3)]:
+        pilot = 5 + sd * stats.zscore(rng.normal(size=size), ddof=1)
         (n,) = numbers(call(answer, pilot, target), ["n"])
         truth = replicates_needed(sd, target)
         expect_close(
@@ -75,7 +79,10 @@ def draws_needed(answer: Any, rng: np.random.Generator) -> str:
             atol=1,
         )
         if n != int(n) or pilot.std() / np.sqrt(n) > target:
-            raise Mistake(f"You gave {n:g} draws. Round up, so that the target is reached.")
+            raise Mistake(
+                f"For an SD of {sd:.4g} and a target of {target:g}, you gave {n:g} draws. "
+                "Round up to a whole number, so that the target is reached."
+            )
     return "Your plans reach the target MCSE with no draws to spare."
 
 
@@ -94,7 +101,10 @@ def absorb(answer: Any, rng: np.random.Generator) -> str:
         for step, size in enumerate([*rng.integers(5, 30, size=2), 1, 40]):
             batch = offset + rng.normal(4 * step, 1, size)
             before, seen = state, np.concatenate([seen, batch])
-            count, mean, squares = numbers(call(answer, *state, batch), ["count", "mean", "S"])
+            result = call(answer, *state, batch)
+            if size == 1 and isinstance(result, tuple) and np.isnan(result[-1]):
+                raise Mistake("For a batch of one value your S is NaN: `ddof=1` makes it 0/0.")
+            count, mean, squares = numbers(result, ["count", "mean", "S"])
             what = f"after batch {step + 1}" + " of values near 1e9" * (offset > 0)
             expect_close(count, seen.size, f"the count {what}", [(size, "Add the old count.")])
             expect_close(
@@ -137,7 +147,7 @@ def absorb(answer: Any, rng: np.random.Generator) -> str:
         "Keep an array of n allele frequencies, one for each population, and loop over `sizes`.",
         "A generation of `size` individuals has `2 * size` genes. Draw the copies from a binomial "
         "with the current frequencies, then divide by that generation's number of genes.",
-        "`frequency == 0` is an array of True and False. Treat it like any other terms.",
+        "`current == 0` is an array of True and False. Treat it like any other terms.",
     ],
 )
 def bottleneck(answer: Any, rng: np.random.Generator) -> str:
@@ -146,7 +156,8 @@ def bottleneck(answer: Any, rng: np.random.Generator) -> str:
         (0.05, [int(rng.integers(8, 12)), 25, 40]),
     ]:
         genes = 2 * np.array(sizes)
-        final, truth = _drift(frequency, genes), _drift(frequency, genes)[0]
+        final = _drift(frequency, genes)
+        truth = final[0]
         expect_estimator(
             answer,
             (frequency, sizes),
@@ -191,7 +202,7 @@ def coverage(answer: Any, rng: np.random.Generator) -> str:
     def normal(shape: Any, rng: np.random.Generator) -> Any:
         return rng.normal(centre, 2, shape)
 
-    what = f"normal draws with n = {n}"
+    what = f"the coverage with just n = {n} normal values (too few to reach 95%)"
     estimates, mcses = repeat(answer, (normal, centre, n, repeats), rng)
     if np.all(estimates == 1):
         raise Mistake("Every interval covers. Compare each with `truth`, not with its own centre.")
@@ -204,6 +215,7 @@ def coverage(answer: Any, rng: np.random.Generator) -> str:
             (covered(1.96 * np.sqrt(n)), "Your intervals use the SD of one draw: divide by √n."),
             (stats.t.cdf(1.96, n - 1), "You test one end of the interval only."),
             (1 - covered(1.96), "That is the share of intervals that miss."),
+            (covered(1.96 * np.sqrt(n / repeats)), "Each run's MCSE has √n, not √repeats."),
             (covered(1), "The interval reaches 1.96 MCSE to each side, not one."),
             (0.95, "Each run must use its own n draws alone, and the factor 1.96."),
         ],
@@ -225,6 +237,6 @@ written(
     hints=[
         "If the true probability were 1 in 2,000, how likely would no losses at all be?",
         "Try `mc.proportion(np.zeros(2000)).interval()`. For the last part, the relative error "
-        "of a small proportion is about 1/√(np).",
+        "of a small proportion is about 1/√(nμ).",
     ],
 )

@@ -38,6 +38,10 @@ def tail_estimates(answer: Any, rng: np.random.Generator) -> str:
         what = f"the weighted estimate of P(Z > {gamma:g})"
         usual = [
             (truth * np.exp(gamma), "The proposal's density is exp(−(x − γ)), not exp(−x)."),
+            (
+                np.exp(2 * gamma + 2) * stats.norm.sf(gamma + 2),
+                "You multiply by q. The log-weight is log p − log q, and log q is −(x − γ).",
+            ),
             (1, "Every draw is a hit, so it is the weights that must be averaged, as they are."),
             (truth * np.sqrt(2 * np.pi), "The normal density needs its constant, 1/√(2π)."),
             (
@@ -69,11 +73,13 @@ def best_shift(answer: Any, rng: np.random.Generator) -> str:
 
         best = optimize.brentq(slope, 0, gamma + 2)
         (delta,) = numbers(call(answer, float(gamma)), ["delta"])
-        if gamma > 20 and abs(delta - best) > 1:
+        if delta == int(delta) and delta > gamma + 10:
+            raise Mistake(f"You gave {delta:g}, which looks like an index: return the δ there.")
+        if (gamma > 20 or delta > 20) and abs(delta - best) > 1:
             raise Mistake(
-                f"Your search works for small γ, but for γ = {gamma:g} it gives {delta:.4g}, far "
-                "from the best shift. Either it does not reach that far, or the tail probability "
-                "has underflowed to 0: work with `stats.norm.logsf`."
+                f"For γ = {gamma:g} you gave {delta:.4g}, far from the best shift. Either your "
+                "search does not reach past γ, or the tail probability has underflowed to 0: "
+                "work with `stats.norm.logsf`."
             )
         lowest = np.exp(best**2 + stats.norm.logsf(gamma + best))
         usual = [
@@ -84,8 +90,8 @@ def best_shift(answer: Any, rng: np.random.Generator) -> str:
             ),
             (0, "The formula has P(Z > γ + δ), and you want its smallest value: check both."),
         ]
-        if delta == int(delta) and delta > gamma + 10:
-            raise Mistake(f"You gave {delta:g}, which looks like an index: return the δ there.")
+        if 0.03 < abs(delta - best) < 0.15 and delta != gamma:
+            raise Mistake(f"For γ = {gamma:g}, {delta:.4g} is close: search on a finer grid.")
         expect_close(delta, best, f"γ = {gamma:g}", usual, atol=0.03)
     return "Your shifts minimise the variance, even where the probabilities underflow."
 
@@ -107,6 +113,7 @@ def posterior_mean(answer: Any, rng: np.random.Generator) -> str:
     grid = np.linspace(truth - 8, truth + 4, 1201)
     p, q = stats.loggamma.pdf(grid - 10, shape), proposal.pdf(grid)
     sd = np.sqrt(integrate.trapezoid((p * (grid - truth)) ** 2 / q, grid))
+    target_sd = np.sqrt(special.polygamma(1, shape))
     for constant in (0.0, -1500.0):
 
         def log_target(theta: Any, constant: float = constant) -> Any:
@@ -133,6 +140,12 @@ def posterior_mean(answer: Any, rng: np.random.Generator) -> str:
                     "before the weight multiplies it.",
                 ),
                 (scale * np.sqrt(2) / sd, "That is the MCSE of the unweighted draws."),
+                (target_sd / sd, "The target's SD over √n ignores how uneven the weights are."),
+                (
+                    target_sd * np.sqrt(integrate.trapezoid(p**2 / q, grid)) / sd,
+                    "The target's SD over √ESS is only a rough guide: use the formula.",
+                ),
+                (1 / np.sqrt(n), "It is about √n too small: the weights already include 1/n."),
             ],
             if_noisy="Are the weights p/q, divided by their sum?",
         )
@@ -164,11 +177,21 @@ def late_project(answer: Any, rng: np.random.Generator) -> str:
                 (stats.gamma.sf(d, d), "That is the chance under the proposal: weight the hits."),
                 (truth / mean**d, "The proposal's density has a factor 1/mean for each task."),
                 (truth / mean ** (d - 1), "The factor 1/mean comes in once for each of d tasks."),
+                (
+                    _mean_of_task_weights(d, deadline),
+                    "A project's weight is the product of its tasks' weights, not their mean.",
+                ),
                 (1, "That is the mean weight. Only projects that are late should count."),
             ],
             if_noisy="Stretch every task to the mean `deadline / d`, and do not self-normalise.",
         )
     return "Your estimates match the gamma tail probability, with an honest MCSE."
+
+
+def _mean_of_task_weights(d: int, deadline: float) -> float:
+    """The chance of being late when one task is as the target has it, and the rest stretched."""
+    first = stats.expon.ppf((np.arange(2000) + 0.5) / 2000)
+    return float(stats.gamma.sf(deadline - first, d - 1, scale=deadline / d).mean())
 
 
 written(

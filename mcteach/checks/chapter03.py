@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special, stats
 
 from ..weights import ess
-from .answers import call, numbers
-from .compare import expect_close, expect_estimator
+from .answers import call, numbers, repeat
+from .compare import expect_close, expect_estimator, expect_mean
 from .engine import exercise, written
 from .feedback import Mistake
 
@@ -95,7 +95,7 @@ written(
 @exercise(
     "3.4",
     hints=[
-        "`np.where(rng.random(n) < share, wide, narrow)` picks each draw from one of two arrays.",
+        "`np.where(wide, a, b)` takes each element from `a` where `wide` is true, else from `b`.",
         "Whichever part a draw came from, its density is that of the whole mixture: "
         "(1 − share) × normal density + share × Cauchy density.",
     ],
@@ -129,6 +129,14 @@ def defensive(answer: Any, rng: np.random.Generator) -> str:
             ],
             if_noisy="Are you dividing by the mixture's density? No weight can exceed 1/share.",
         )
+    inside, _ = repeat(answer, (lambda x: 1.0 * (np.abs(x) < 1), 0.4, 1000), rng)
+    try:
+        expect_mean(inside, 0.5, "P(|X| < 1) with a share of 0.4")
+    except Mistake as mistake:
+        raise Mistake(
+            f"{mistake} Each draw must come wholly from one part or the other: a mixture is not "
+            "a weighted average of two draws."
+        ) from None
     return "Your estimates reach the far tails, and now the MCSE can be believed."
 
 

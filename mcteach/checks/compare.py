@@ -46,7 +46,7 @@ def expect_mean(estimates: NDArray[np.float64], truth: float, what: str, usual: 
     if not matches(truth):
         raise Mistake(
             f"For {what}, {estimates.size} runs of your function average {average:.4g} "
-            f"± {error:.1g}, but the truth is {truth:.4g}."
+            f"± {error:.1g}, but the exact value is {truth:.4g}."
             + (_diagnosis(usual, matches) or " That gap is too wide to be Monte Carlo error.")
         )
 
@@ -77,7 +77,8 @@ def expect_honest_mcse(
             f"For {what}, your estimate is right on average, but you report an MCSE of about "
             f"{reported:.2g} while the SD of your estimates over repeated runs is {real:.2g}."
             + (
-                _diagnosis([*usual, *general], matches)
+                _diagnosis(usual, matches)
+                or _diagnosis(general, matches)
                 or " Compute it from exactly the terms that you average."
             )
         )

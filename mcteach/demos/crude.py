@@ -62,7 +62,7 @@ def _draw_drift(fig: Figure, size: int, generations: int, n: int, seed: int) -> 
         paths = [list(enumerate(path / genes)) for path in copies.T[:30][chosen[:30]]]
         ax.add_collection(LineCollection(paths, color=color, linewidth=0.8, label=label))
     ax.set(xlim=(0, generations), ylim=(-0.02, 1.02))
-    ax.set(xlabel="generation (first 30 populations)", ylabel="allele frequency")
+    ax.set(xlabel="generation", ylabel="frequency in 30 populations")
     loss = proportion(lost)
     low, high = loss.interval()
     caption(

@@ -47,7 +47,7 @@ def _draw_tail(fig: Figure, gamma: float, delta: float, n: int, seed: int) -> No
     caption(
         fig,
         f"Truth: P(Z > {gamma:g}) = {truth:.4g}",
-        f"Crude: {_verdict(crude)}",
+        f"Crude: {_verdict(crude)}, drawn as a Wilson interval",
         f"Importance sampling: {_verdict(weighted)}, ESS {weighted.ess:,.1f}",
     )
 
@@ -79,7 +79,7 @@ def _draw_light_tails(fig: Figure, scale: float, share: float, n: int, seed: int
     right.set_ylim(0, 2)
     caption(
         fig,
-        f"Truth 1 (dashed), estimate {_verdict(result)}",
+        f"Truth: E[Z²] = 1 (dashed). Estimate: {_verdict(result)}",
         f"ESS/n {result.ess / n:.2f}, Pareto k of the terms {result.terms_k:.2f}",
     )
 

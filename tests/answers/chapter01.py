@@ -85,7 +85,7 @@ WRONG = {
         (") ** 2", ")", "ratio has to be squared"),
         ("pilot.std(ddof=1)", "stats.sem(pilot)", "pilot's MCSE"),
         ("pilot.std(ddof=1)", "1.96 * pilot.std(ddof=1)", "factor 1.96"),
-        ("int(np.ceil(", "float(np.abs(", "Round up"),
+        ("int(np.ceil(", "int(np.round(", "Round up"),
     ],
     "1.3": [
         (" + d**2 * n * m / (n + m)", "", "term in d² is missing"),
@@ -96,12 +96,14 @@ WRONG = {
             "cancel",
         ),
         ("np.sum((batch - batch.mean()) ** 2)", "m * batch.var(ddof=1)", "m − 1"),
+        ("np.sum((batch - batch.mean()) ** 2)", "(m - 1) * batch.var(ddof=1)", "batch of one"),
         ("return n + m", "return m", "old count"),
     ],
     "1.4": [
         ("2 * size", "size", "two genes"),
         ("current == 0", "(current == 0) | (current == 1)", "took over"),
         ("current == 0", "current > 0", "survives"),
+        ("(genes, current)", "(genes, frequency, n)", "no draw ever counts"),
         ("2 * size", "2 * sizes[0]", "size has to change"),
     ],
     "1.5": [

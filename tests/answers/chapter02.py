@@ -65,6 +65,7 @@ WRONG = {
         ("+ (x - gamma)", "+ x", "not exp(−x)"),
         (" + (x - gamma)", "", "p(x) alone"),
         ("stats.norm.logpdf(x)", "-(x**2) / 2", "its constant"),
+        ("+ (x - gamma)", "- (x - gamma)", "multiply by q"),
         ("z > gamma", "np.abs(z) > gamma", "both tails"),
         ("np.exp(log_w).std(ddof=1) / np.sqrt(n)", "np.exp(log_w).std()", "√n too large"),
     ],
@@ -72,6 +73,7 @@ WRONG = {
         ("return delta", "return gamma", "slightly larger shift"),
         ("stats.norm.logsf(gamma + shifts)", "np.log(stats.norm.sf(gamma + shifts))", "underflow"),
         ("shifts[np.argmin(log_second_moment)]", "np.argmin(log_second_moment)", "an index"),
+        ("0.001", "0.2", "finer grid"),
         ("gamma + shifts", "gamma - shifts", "P(Z > γ + δ)"),
     ],
     "2.3": [
@@ -80,6 +82,7 @@ WRONG = {
         ("special.softmax(log_w)", "np.exp(log_w) / n", "sum of the weights"),
         ("estimate = np.sum(w * theta)", "estimate = np.mean(w * theta)", "a sum, not a mean"),
         ("(theta - estimate)) ** 2))", "(theta - estimate)) ** 2) / n)", "√n too small"),
+        ("np.sum((w * (theta - estimate)) ** 2)", "w @ (theta - estimate) ** 2 / n", "how uneven"),
         ("np.sqrt(np.sum((w * (theta - estimate)) ** 2))", "stats.sem(n * w * theta)", "plain"),
     ],
     "2.4": [
@@ -87,6 +90,7 @@ WRONG = {
         (" + np.log(m)", "", "factor 1/mean for each"),
         (" + np.log(m), axis=1)", ", axis=1) + np.log(m)", "once for each"),
         ("np.sum(-x + x / m + np.log(m), axis=1)", "-x + x / m + np.log(m)", "ValueError"),
+        ("np.exp(log_w)", "np.mean(m * np.exp(x / m - x), axis=1)", "not their mean"),
         ("m = deadline / d", "m = 1", "Stretch every task"),
     ],
 }

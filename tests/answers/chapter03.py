@@ -77,6 +77,11 @@ WRONG = {
             "rng.normal(size=n), rng.standard_cauchy(n)",
             "probability 1 − share",
         ),
+        (
+            "np.where(wide, rng.standard_cauchy(n), rng.normal(size=n))",
+            "share * rng.standard_cauchy(n) + (1 - share) * rng.normal(size=n)",
+            "wholly from one part",
+        ),
         ("    q = ", "    share = 1 - share\n    q = ", "are swapped"),
         (" / np.sqrt(n)", "", "√n too large"),
     ],
