@@ -22,17 +22,23 @@ _CENTRES = {
 
 def invert(dist: Distribution, u: Floats, name: str = "dist") -> NDArray[Any]:
     """The quantiles of `dist` at u, kept off u = 0 and 1, where they may be infinite."""
-    shape = draw_shape(dist, name)
     quantile = getattr(dist, "ppf", None) or getattr(dist, "icdf", None)
-    if quantile is None or shape != ():
+    if quantile is None:
+        draw_shape(dist, name)  # says so if it is no distribution at all
         raise TypeError(
             f"{name} must be a distribution of one number, with a quantile function (ppf or icdf), "
             "as draws are made by inversion; only antithetic also takes a multivariate normal or "
             "t. Write X as a function of independent coordinates, and use latin_hypercube."
         )
-    x = np.asarray(quantile(np.clip(u, EDGE, 1 - EDGE)))
-    if x.shape != u.shape or np.isnan(x).any():
-        raise ValueError(f"{name} did not give a quantile for every u. Check its parameters.")
+    column = np.clip(u, EDGE, 1 - EDGE)[:, None]  # so that a vector of parameters shows itself
+    try:
+        x = np.asarray(quantile(column))
+        if x.shape != column.shape or np.isnan(x).any():
+            raise ValueError(f"{name} did not give a quantile for every u. Check its parameters.")
+    except (TypeError, ValueError, AttributeError):
+        draw_shape(dist, name)  # slow, but names the usual causes
+        raise
+    x = x[:, 0]
     if hasattr(dist, "rvs") and is_discrete(dist) and np.all((x % 1 == 0) & (abs(x) < 2**53)):
         return x.astype(np.int64)  # as rvs gives them, so that h can use them as indices
     return x

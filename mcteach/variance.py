@@ -155,8 +155,9 @@ def latin_hypercube(
     x = np.column_stack([invert(dist, u[j], f"dists[{j}]") for j, dist in enumerate(dists)])
     values = evaluate_finite(h, x, "h").astype(float).reshape(replicates, m)
 
-    means = Summary(values.mean(axis=1))  # one a hypercube: independent
-    estimate = Estimate(means.mean, means.mcse, values.size, df=max(replicates - 1, 1))
+    origin = values[0, 0]  # measuring from it keeps the digits of values such as 1e9 + Z
+    means = Summary((values - origin).mean(axis=1))  # one a hypercube: independent
+    estimate = Estimate(origin + means.mean, means.mcse, values.size, df=max(replicates - 1, 1))
     return verdict.of_hypercubes(estimate, u, values)
 
 

@@ -20,7 +20,7 @@ from mcteach.estimate import Estimate
 AnyEstimate = TypeVar("AnyEstimate", bound=Estimate)
 
 FEWEST_DF = 30  # degrees of freedom, when a few strata carry the variance
-LONE_SHARE = 0.6  # of a hypercube's variance, the most that one of its points may carry
+LONE_SHARE = 0.4  # of a hypercube's variance, the most that one of its points may carry
 FEWEST_TO_SEE_JUMPS = 5  # hypercubes: with fewer, the other coordinates' noise looks like jumps
 
 TOO_SMALL = "so the real error may be far larger than the MCSE."
@@ -108,7 +108,7 @@ def of_hypercubes(estimate: Estimate, u: Floats, values: Floats) -> Estimate:
     if constant := _if_constant(estimate, flat):
         return constant
     advice = "Use more replicates, and a larger n."
-    if estimate.mcse <= ROUNDING / 10 * np.abs(flat).max():
+    if estimate.mcse <= ROUNDING * np.ptp(flat):
         return _unknown(estimate, f"{UNSEEN_JUMP} {advice}")
     estimate = _judged(estimate, Summary(flat), "values")
     if estimate.warnings or m == 1:
