@@ -44,6 +44,11 @@ class Envelope:
         self._settle(search(ratio, self._suspects))
 
     @property
+    def bound(self) -> float:
+        with np.errstate(over="ignore", under="ignore"):
+            return float(np.exp(self.log_bound))
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(self._notes.values())
 
@@ -107,8 +112,9 @@ class Envelope:
             shown = format_exp(given) if self._name == "bound" else f"{given:.6f}"
             needed = f"log_bound of at least {peak.height:.6f}"
         advice = ", or bound=None to search for one" if self._ratio.pilot.ndim == 1 else ""
+        where = format_point(peak.x, 12)
         return ValueError(
-            f"{self._name} is {shown}, which is too low: at {format_point(peak.x)}, target / "
+            f"{self._name} is {shown}, which is too low: at {where}, target / "
             f"proposal is {format_exp(peak.height)}, so the draws would have the wrong "
             f"distribution. Use a {needed}{advice}."
         )

@@ -14,7 +14,8 @@ from mcteach._resources import BATCH, PROGRESS_DELAY, _interactive
 from mcteach.crude import FEWEST_HITS
 from mcteach.estimate import Estimate, _critical_value
 
-SMALLEST_BATCH = 1024
+SMALLEST_BATCH = 128
+PATIENCE = 2_000_000  # proposals to wait for a first acceptance, when the rate is unknown
 RISK = 1e-9  # of overlooking, at one look, a rate that is high enough
 
 
@@ -88,15 +89,22 @@ class Budget:
         warnings = (warning,) if min(n, tried - n) < FEWEST_HITS else ()
         return AcceptanceRate(rate, mcse, tried, warnings, accepted=n)
 
-    def _stop_if_hopeless(self, wanted: int, envelope: Envelope) -> None:
+    def _hopeless(self, wanted: int, log_rate: float) -> bool:
         left = self.most - self.used
-        if left >= wanted and self.tried == 0:
-            return
-        # Give up only if an optimistic rate, with a lucky run on top, would still fall short.
-        best = special.gammainccinv(self.accepted + 1, RISK) / max(self.tried, 1)
-        if self.accepted == 0:  # the count says little, but the search may have measured the area
-            best = min(best, 100 * math.exp(min(envelope.log_rate, 0)))
-        if left >= wanted and best * left >= special.gammaincinv(wanted, 1e-3):
+        if left < wanted or self.tried == 0:
+            return left < wanted
+        # Even an optimistic rate, with a lucky run on top, would fall short.
+        best = special.gammainccinv(self.accepted + 1, RISK) / self.tried
+        if best * left < special.gammaincinv(wanted, 1e-3):
+            return True
+        # With few acceptances the count says little, but the search may have measured the rate.
+        if log_rate == math.inf:
+            return self.accepted == 0 and self.tried > max(PATIENCE, self.most / 50)
+        rate = math.exp(min(log_rate, 0))
+        return self.accepted <= 2 * rate * self.tried and 2 * rate * self.most < self.n
+
+    def _stop_if_hopeless(self, wanted: int, envelope: Envelope) -> None:
+        if not self._hopeless(wanted, envelope.log_rate):
             return
         if self.accepted:
             needed = self.n * self.tried / self.accepted

@@ -43,6 +43,12 @@ class Ratio:
         self.edges = [edge for edge in (self.low, self.high) if np.isfinite(edge)]
         lower, self.centre, upper = np.quantile(self.pilot.astype(float), [0.25, 0.5, 0.75])
         self.scale = upper - lower or 1.0
+        # Far out, k**2 overflows whole numbers. Only a target such as table[k] has to have them.
+        self._as_floats = False
+        if self.discrete and not is_distribution(target):
+            with tentatively():
+                log_density(target, self.pilot[:10].astype(float), "target")
+                self._as_floats = True
 
     def at(self, x: NDArray[Any]) -> View:
         """Look at the ratio at any points. A density that fails there counts as undefined."""
@@ -53,7 +59,9 @@ class Ratio:
             x = x.astype(self.pilot.dtype) if np.all(x % 1 == 0) else x
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            log_p, log_q = _where_possible(self.target, x), _where_possible(self.proposal, x)
+            splits = 7 if x.ndim == 1 else 2  # on the line, failures come in long runs
+            log_p = _where_possible(self.target, x.astype(float) if self._as_floats else x, splits)
+            log_q = _where_possible(self.proposal, x, splits)
             log_ratio = log_p - log_q
             # Far out, a density about to underflow has few digits left, and a formula may overflow.
             shaky = _underflowing(log_p) | _underflowing(log_q) | (log_p == np.inf)
@@ -119,12 +127,12 @@ def parts(dist: Any) -> list[Any]:
     return [dist, *getattr(dist, "components", ())]
 
 
-def format_point(x: Any) -> str:
+def format_point(x: Any, digits: int = 5) -> str:
     """A point, to as many digits as every processor agrees on."""
     if np.ndim(x) > 0:
-        digits: Any = {"all": lambda value: f"{value:z.3g}"}
-        return "x = " + np.array2string(x, separator=", ", formatter=digits, threshold=8)
-    return f"x = {x}" if isinstance(x, np.integer) else f"x = {x:z.5g}"
+        short: Any = {"all": lambda value: f"{value:z.3g}"}
+        return "x = " + np.array2string(x, separator=", ", formatter=short, threshold=8)
+    return f"x = {x}" if isinstance(x, np.integer) else f"x = {x:z.{digits}g}"
 
 
 def _own_generator() -> np.random.Generator:
@@ -141,7 +149,7 @@ def _underflowing(log_value: Floats) -> NDArray[np.bool_]:
     return (log_value > -750) & (log_value < -700)
 
 
-def _where_possible(dist: Any, x: NDArray[Any], splits: int = 7) -> Floats:
+def _where_possible(dist: Any, x: NDArray[Any], splits: int) -> Floats:
     """The log-density, or NaN in stretches where it raises, as a table may outside its range."""
     try:
         return log_density(dist, x, "target")

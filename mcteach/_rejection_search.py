@@ -13,6 +13,7 @@ EVEN = 8001  # points spread evenly over the pilot draws, and again over their q
 WHOLE = 2**18  # so many whole numbers are tried one by one
 OUTWARD = np.concatenate([np.geomspace(1e-2, 1e8, 3000), np.geomspace(1e8, 1e100, 300)])
 AROUND = np.geomspace(1e-30, 1e12, 420)  # distances from 0 and from the edges of supports
+STRETCHES = (0.1, 1.2, 2, 4, 10, 30, 1e3, 1e5)  # of the pilot draws, in several dimensions
 PEAKS = 24  # so many of the highest peaks are refined, and so many of the sharpest
 NEGLIGIBLE = 500  # a log-density this far below the highest can outlast the proposal's underflow
 
@@ -48,26 +49,38 @@ def _on_line(ratio: Ratio, suspects: NDArray[Any]) -> Peak:
     if not ratio.discrete:
         _check_poles(ratio, np.concatenate([ratio.edges, [0.0], sharp]))
     seen = _merged([survey, *views])
-    best = seen.at_least.argmax()
-    height = max(seen.at_least[best], min(seen.log_ratio[best], seen.at_least[best] + 1e-7))
-    return Peak(seen.x[best], float(height), _log_area(seen), warning)
+    height = float(seen.at_least.max())
+    return Peak(_simplest_top(ratio, seen, height), height, _log_area(seen), warning)
+
+
+def _simplest_top(ratio: Ratio, seen: View, height: float) -> Any:
+    """A highest point with few digits, so that messages don't depend on rounding error."""
+    tops = seen.x[seen.at_least >= height - 1e-9]
+    top = tops[np.abs(tops - ratio.centre).argmin()]
+    if ratio.discrete:
+        return top
+    rounded = ratio.at(np.array([0.0] + [float(f"{top:.{digits}g}") for digits in range(1, 13)]))
+    return next(iter(rounded.x[rounded.at_least >= height - 1e-7]), top)
 
 
 def _grid(ratio: Ratio, suspects: NDArray[Any]) -> Floats:
     """Sorted points: dense where the proposal draws, and on every scale elsewhere."""
     pilot = np.sort(ratio.pilot[np.isfinite(ratio.pilot)]).astype(float)
     knots = np.quantile(pilot, np.linspace(0, 1, 101))
+    # A mass function is often a difference of log-factorials, which loses its digits far out.
+    reach = 1e8 if ratio.discrete else np.inf
+    outward, around = (ratio.scale * steps[steps <= reach] for steps in (OUTWARD, AROUND))
     pieces = [
         np.interp(np.linspace(0, 100, EVEN), np.arange(101), knots),
         np.linspace(pilot[0], pilot[-1], EVEN),
-        ratio.centre - ratio.scale * OUTWARD,
-        ratio.centre + ratio.scale * OUTWARD,
+        ratio.centre - outward,
+        ratio.centre + outward,
         *ratio.target_draws(),
         suspects,
     ]
     dists = [d for d in parts(ratio.target) + parts(ratio.proposal) if is_distribution(d)]
     for anchor in {0.0, *(edge for dist in dists for edge in support(dist))}:
-        pieces += [anchor - ratio.scale * AROUND, [anchor], anchor + ratio.scale * AROUND]
+        pieces += [anchor - around, [anchor], anchor + around]
     if not ratio.discrete:
         grid = np.unique(np.concatenate(pieces))
         return grid[np.isfinite(grid)]
@@ -111,11 +124,12 @@ def _check_outside(ratio: Ratio, survey: View) -> str:
     inside = log_p[np.isfinite(survey.log_ratio)]
     warning = ""
     for beyond in (x < ratio.low - slack, x > ratio.high + slack):
-        lost = beyond & (log_p > -np.inf)
+        lost = beyond & np.isfinite(log_p)
         if not lost.any():
             continue
         # A formula such as cos(x) never falls away, so it can't be meant as a density out there.
-        far = lost & (np.abs(x - ratio.centre) > (1e14 if ratio.discrete else 1e50 * ratio.scale))
+        far = beyond & (log_p > -np.inf)
+        far &= np.abs(x - ratio.centre) > (1e7 if ratio.discrete else 1e50) * ratio.scale
         if not (far.any() and inside.size and log_p[far].max() > inside.max() - 3):
             clear = lost & (np.abs(x - x.clip(ratio.low, ratio.high)) > ratio.scale / 10)
             shown = x[clear if clear.any() else lost]
@@ -197,7 +211,7 @@ def _log_area(seen: View) -> float:
 def _in_space(ratio: Ratio, suspects: NDArray[Any]) -> Peak:
     """In several dimensions: stretched and shrunken draws, then a random climb from the best."""
     pilot, middle = ratio.pilot, ratio.pilot.mean(axis=0)
-    clouds = [middle + stretch * (pilot[:500] - middle) for stretch in (0.1, 1.2, 2, 4, 10, 30)]
+    clouds = [middle + stretch * (pilot[:500] - middle) for stretch in STRETCHES]
     views = [ratio.at(x) for x in (pilot, *clouds, *ratio.target_draws(), suspects) if len(x)]
     seen = View(*(np.concatenate(column) for column in zip(*views, strict=True)))
     if (lost := _lost(seen)).any():

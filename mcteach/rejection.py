@@ -1,6 +1,5 @@
 """Rejection sampling: draw X from q, and keep it with probability p(X) / (M q(X))."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,8 +22,8 @@ class RejectionSample:
     ----------
     samples : array
         The accepted draws, along axis 0.
-    log_bound : float
-        log M, which is finite even where `bound` overflows.
+    bound, log_bound : float
+        M in target ≤ M × proposal, and log M. Beyond floating point, `bound` is ∞ or 0.
     acceptance_rate : Estimate
         The chance that a proposal is accepted. Its own warnings concern only its error bar.
     proposals : int
@@ -34,16 +33,11 @@ class RejectionSample:
     """
 
     samples: NDArray[Any]
+    bound: float
     log_bound: float
     acceptance_rate: Estimate
     proposals: int
     warnings: tuple[str, ...] = ()
-
-    @property
-    def bound(self) -> float:
-        """M in target ≤ M × proposal. Beyond floating point it is ∞ or 0: use `log_bound`."""
-        with np.errstate(over="ignore", under="ignore"):
-            return float(f"{np.exp(self.log_bound):.15g}")  # undo the rounding in exp(log M)
 
     @property
     def reliable(self) -> bool:
@@ -131,7 +125,11 @@ def rejection_sample(
         kept.append(x[accept])
         budget.record(accept)
 
-    samples = np.concatenate(kept)[:n]
     return RejectionSample(
-        samples, envelope.log_bound, budget.acceptance_rate(), budget.used, envelope.warnings
+        samples=np.concatenate(kept)[:n],
+        bound=envelope.bound if bound is None else float(bound),
+        log_bound=envelope.log_bound,
+        acceptance_rate=budget.acceptance_rate(),
+        proposals=budget.used,
+        warnings=envelope.warnings,
     )
