@@ -103,13 +103,14 @@ def main(runs: int) -> None:
     print(f"\nProcessor time of a call at n = {N:,}, as a multiple of mc.expectation's:")
     u = np.random.default_rng(0).random(N)
     peer = seconds(partial(expectation, np.exp, U, N, rng=1))
-    for name, call in {
+    calls: dict[str, Callable[[], Estimate]] = {
         "antithetic": partial(antithetic, np.exp, U, N, rng=1),
         "stratified": partial(stratified, np.exp, U, N, strata=10, rng=1),
         "latin_hypercube": partial(latin_hypercube, lambda x: np.exp(x[:, 0]), [U], N, rng=1),
         "control_variate": partial(control_variate, np.exp(u), u, 0.5),
         "paired_difference": partial(paired_difference, np.exp(u), u),
-    }.items():
+    }
+    for name, call in calls.items():
         took = seconds(call)
         print(f"  {name}: {took / peer:.1f} ({1000 * took:.2f} ms)")
 
