@@ -38,8 +38,10 @@ def bare_importance(h: Any, log_p: Any, proposal: Any, self_normalize: bool) -> 
 
 def cases() -> dict[str, tuple[Callable[[], Any], Callable[[], Any]]]:
     """For each problem, the mcteach call and the bare code for the same estimate."""
-    z, found = stats.norm(), {}
-    for name, h in [("E[exp Z]", np.exp), ("P(Z > 2)", lambda x: x > 2)]:
+    z = stats.norm()
+    found: dict[str, tuple[Callable[[], Any], Callable[[], Any]]] = {}
+    functions: dict[str, Any] = {"E[exp Z]": np.exp, "P(Z > 2)": lambda x: x > 2}
+    for name, h in functions.items():
         found[f"expectation, {name}"] = (
             partial(mc.expectation, h, z, N, rng=1),
             partial(bare_expectation, h, z),

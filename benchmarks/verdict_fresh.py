@@ -34,9 +34,9 @@ def _moments() -> list[Problem]:
     for a, b in [(1, 1), (12, 2), (1, 8)]:
         truth = special.digamma(3) - special.digamma(4.5)
         p += both(f"E[log Beta(3,1.5)] from Beta({a},{b})", np.log, beta, stats.beta(a, b), truth)
-    for a in (1.3, 2.2, 5):
-        dist = stats.invgamma(a)
-        p += [Problem(f"mean of inverse Gamma({a}), crude", identity, dist, dist, 1 / (a - 1))]
+    for shape in (1.3, 2.2, 5):
+        name, dist = f"mean of inverse Gamma({shape}), crude", stats.invgamma(shape)
+        p += [Problem(name, identity, dist, dist, 1 / (shape - 1))]
     return p
 
 

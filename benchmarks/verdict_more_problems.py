@@ -11,6 +11,7 @@ def more_problems() -> list[Problem]:
 
 def _rare_events() -> list[Problem]:
     z, expon, gamma, t4, p = stats.norm(), stats.expon(), stats.gamma(10), stats.t(4), []
+    scale: float
     for scale in (1, 2, 15, 300):
         name = f"P(Exp>15) from mean {scale}"
         p += [Problem(name, above(15), expon, stats.expon(0, scale), expon.sf(15))]

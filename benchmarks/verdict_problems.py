@@ -85,10 +85,10 @@ def tuning_problems() -> list[Problem]:
     p += both("E[1e6+Z] from N(0,1.5²)", lambda x: 1e6 + x, z, stats.norm(0, 1.5), 1e6)
     p += both("E[1e6+Z²] from N(0,0.4²)", lambda x: 1e6 + x**2, z, stats.norm(0, 0.4), 1e6 + 1)
     for a in (1, 1.5, 2, 3, 4):
-        p += [Problem(f"E[exp {a}Z], crude", lambda x, a=a: np.exp(a * x), z, z, np.exp(a**2 / 2))]
+        p += [Problem(f"E[exp {a}Z], crude", _exponential(a), z, z, np.exp(a**2 / 2))]
     u = stats.uniform()
     for a in (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.9):
-        p += [Problem(f"E[U^-{a}], crude", lambda x, a=a: x**-a, u, u, 1 / (1 - a))]
+        p += [Problem(f"E[U^-{a}], crude", _power(-a), u, u, 1 / (1 - a))]
     p += [Problem("E[1e4-U^-0.8], crude", lambda x: 1e4 - x**-0.8, u, u, 1e4 - 5)]
     p += [Problem("E[100+(Z>3.8)], crude", lambda x: 100 + (x > 3.8), z, z, 100 + z.sf(3.8))]
     p += [Problem("E[t5], crude", identity, stats.t(5), stats.t(5), 0)]
@@ -141,6 +141,14 @@ def tuning_problems() -> list[Problem]:
     truth = special.ndtr(-15 / np.sqrt(10))
     p += [Problem("P(ΣZ>15), tilted", lambda x: x.sum(1) > 15, normal(10), normal(10, 1.5), truth)]
     return p
+
+
+def _exponential(a: float) -> Callable[[Any], Any]:
+    return lambda x: np.exp(a * x)
+
+
+def _power(a: float) -> Callable[[Any], Any]:
+    return lambda x: x**a
 
 
 def _kernel(x: Any) -> Any:

@@ -9,9 +9,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from mcteach.comparison import compare_estimators
+from mcteach.controls import control_variate
 from mcteach.crude import RunningMean, expectation, integrate, mean, proportion, replicates_needed
 from mcteach.estimate import Estimate
 from mcteach.importance import importance_sample
+from mcteach.rejection import rejection_sample
+from mcteach.variance import antithetic, latin_hypercube, paired_difference, stratified
 from mcteach.weights import ess, pareto_smooth, resample, truncate
 
 if TYPE_CHECKING:
@@ -22,17 +26,24 @@ __version__ = "0.1.0"
 __all__ = [
     "Estimate",
     "RunningMean",
+    "antithetic",
     "check",
+    "compare_estimators",
+    "control_variate",
     "ess",
     "expectation",
     "hint",
     "importance_sample",
     "integrate",
+    "latin_hypercube",
     "mean",
+    "paired_difference",
     "pareto_smooth",
     "proportion",
+    "rejection_sample",
     "replicates_needed",
     "resample",
+    "stratified",
     "truncate",
 ]
 

@@ -111,7 +111,7 @@ def log_density(dist: Any, x: NDArray[Any], name: str) -> Floats:
         return np.atleast_1d(result) if single else result
 
     result = np.empty(len(x))
-    with np.errstate(divide="ignore"):  # log(0) = −∞ is a proper answer
+    with np.errstate(divide="ignore", over="ignore"):  # log(0) = −∞ is a proper answer
         for start in range(0, len(x), BATCH):  # SciPy makes many copies: keep them small
             result[start : start + BATCH] = evaluate(at, x[start : start + BATCH], name)
     return result

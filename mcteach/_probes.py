@@ -85,7 +85,8 @@ def _falls_away(target: Any, x: NDArray[Any], whole: bool) -> bool:
     """False for a formula that can't be a density far out, such as −x for x < 0, or 0."""
     with tentatively():
         far = log_density(target, _stretched(x, 1e6, whole), "target")
-        moved = np.any((x != x.mean(axis=0)).reshape(len(x), -1), axis=1)
+        distance = np.abs(x - x.mean(axis=0)).reshape(len(x), -1).sum(axis=1)
+        moved = distance > distance.mean() / 10  # stretching leaves central draws where they are
         return not np.any(far[moved] > log_density(target, x, "target").max() - 3)
     return True
 

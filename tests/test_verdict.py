@@ -169,6 +169,17 @@ def test_a_formula_meant_only_for_the_proposals_support_is_accepted(target, prop
     assert verdict(identity, target, proposal, self_normalize=True) == ""
 
 
+def test_a_draw_at_the_very_centre_does_not_switch_off_the_search_for_missing_support():
+    class Even:
+        logpdf = stats.uniform(4.5, 1).logpdf
+
+        def rvs(self, size, random_state):
+            return np.linspace(4.5, 5.5, size) - 1e-7 * (np.arange(size) == size // 2)
+
+    run = mc.importance_sample(above(4), Z, Even(), 101)
+    assert "never draws" in run.warnings[0]
+
+
 def test_a_far_mode_is_found_in_a_distribution_but_not_in_a_function():
     modes = stats.Mixture([stats.Normal(), stats.Normal(mu=12)])
     assert "not reached" in verdict(identity, modes, stats.norm(0, 1.3), True)
