@@ -43,8 +43,9 @@ def tuning_problems() -> list[Problem]:
     z, cauchy, p = stats.norm(), stats.cauchy(), []
 
     # Rare events: too little shift, about right, too much, and perfect.
-    for level, shifts in [(3, [0, 1, 3, 5, 6, 7, 8]), (4.5, [0, 1, 2, 4.5, 9]), (20, [20])]:
-        for shift in shifts:
+    shifts: dict[float, list[float]] = {3: [0, 1, 3, 5, 6, 7, 8], 4.5: [0, 1, 2, 4.5, 9], 20: [20]}
+    for level in shifts:
+        for shift in shifts[level]:
             name = f"P(Z>{level}) from N({shift},1)"
             p += [Problem(name, above(level), z, stats.norm(shift), z.sf(level))]
     for level in (2.5, 3.5, 3.7, 4):
