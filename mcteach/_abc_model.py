@@ -13,6 +13,7 @@ from mcteach._resources import BATCH
 Simulator: TypeAlias = Callable[[Any, np.random.Generator], ArrayLike]
 Distance: TypeAlias = Callable[[Any, Any], ArrayLike]
 ANY_FINITE = float(np.finfo(float).max)  # a tolerance that only an infinite distance fails
+TIE = 1e-9  # distances with a smaller relative difference are equal but for rounding
 
 
 class Draws(NamedTuple):
@@ -26,7 +27,9 @@ class Draws(NamedTuple):
         return Draws(*(column[which] for column in self))
 
     def within(self, epsilon: float) -> "Draws":
-        return self.rows(self.distances <= epsilon)
+        """Those at most epsilon away. In binary 0.8 − 0.7 is a shade over 0.1, yet must count."""
+        kept = self.rows(self.distances * (1 - TIE) <= epsilon)
+        return kept._replace(distances=np.minimum(kept.distances, epsilon))
 
 
 def joined(batches: list[Draws]) -> Draws:
@@ -104,7 +107,9 @@ class Model:
 
     def _measure(self, table: Floats, scale: Floats, shape: tuple[int, ...]) -> Floats:
         if (distance := self.distance) is None:
-            return np.hypot.reduce(np.abs(table - self.observed) / scale, axis=1)
+            gaps = np.abs(table - self.observed)
+            gaps[gaps <= 4 * np.spacing(np.abs(self.observed))] = 0  # 3 × 0.1 matches 0.3
+            return np.hypot.reduce(gaps / scale, axis=1)
         target, rows = (self.observed / scale).reshape(shape), (table / scale).reshape(-1, *shape)
         result = evaluate(lambda s: distance(s, target.copy()), rows, "distance").astype(float)
         refuse(~(result >= 0), result, "The result of distance", "It must be 0 or more.", rows)

@@ -68,7 +68,8 @@ def _movable(dist: Distribution, shape: tuple[int, ...]) -> bool:
     """Can a draw take a small step? Not on a simplex, a sphere, a circle or a list of fractions."""
     if is_discrete(dist):
         return shape == () and _whole(dist)
-    if getattr(getattr(dist, "dist", dist), "name", "") == "vonmises":  # its density repeats
+    # SciPy gives these a density outside their range: round the circle, or at a lopsided matrix.
+    if len(shape) > 1 or getattr(getattr(dist, "dist", dist), "name", "") == "vonmises":
         return False
     rng = np.random.default_rng(0)
     x = draw(dist, 20, rng)
@@ -88,7 +89,9 @@ class Proposal:
     Whole-number parameters take a rounded step. One proposal in ten comes from the prior.
     """
 
-    def __init__(self, prior: Prior, theta: Floats, weights: Floats, rng: np.random.Generator):
+    def __init__(
+        self, prior: Prior, theta: Floats, weights: Floats, rng: np.random.Generator
+    ) -> None:
         self.prior = prior
         self.real, self.whole = prior.movable & ~prior.whole, prior.movable & prior.whole
         self.centres = theta[rng.choice(len(theta), CENTRES, p=weights)]

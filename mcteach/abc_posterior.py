@@ -58,15 +58,15 @@ class ABCPosterior:
     def mean(self, parameter: int = 0) -> Estimate:
         """The posterior mean of one parameter, counted from 0."""
         x, influence, leverage = self._column(parameter)
-        centre = self.weights @ x
+        centre = float(self.weights @ x)
         return self._estimate(centre, influence * (x - centre), influence, leverage, x)
 
     def sd(self, parameter: int = 0) -> Estimate:
         """The posterior standard deviation: unlike an MCSE, more draws don't shrink it."""
         x, _, leverage = self._column(parameter)
         w = self.weights
-        squares = (x - w @ x) ** 2 / max(1 - w @ leverage, 1e-12)
-        sd = np.sqrt(w @ squares)
+        squares = (x - w @ x) ** 2 / max(1 - float(w @ leverage), 1e-12)
+        sd = float(np.sqrt(w @ squares))
         return self._estimate(sd, w * (squares - sd**2) / (2 * sd or 1), w, leverage, x)
 
     def adjusted(self) -> "ABCPosterior":
@@ -137,7 +137,7 @@ class ABCPosterior:
             terms = Summary()
             terms.add(errors)
             warnings += judge(terms, "weighted draws", "Use a larger n.").warnings
-        mcse = np.sqrt(errors @ errors) if m > 1 else np.nan
+        mcse = float(np.sqrt(errors @ errors)) if m > 1 else np.nan
         return Estimate(value, mcse, m, warnings, df=max(1 / np.sum(shares**2) - 1, 1))
 
     def __repr__(self) -> str:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from mcteach._abc_model import (
     ANY_FINITE,
+    TIE,
     Distance,
     Draws,
     Model,
@@ -92,7 +93,7 @@ def abc_rejection(
 
     if nearest == np.inf:
         raise ValueError(ALL_INFINITE)
-    if nearest > epsilon:
+    if not any(len(batch.theta) for batch in kept):
         raise ValueError(
             f"None of {n:,} simulations came within epsilon = {epsilon:g}: the nearest was at "
             f"{nearest:.3g}. Raise epsilon or n, use keep=0.01 instead, or check that the model "
@@ -242,7 +243,7 @@ def _next_tolerance(distances: Floats, epsilon: float) -> float:
     if np.mean(distances <= epsilon) >= SURVIVORS / 2:  # near enough to finish in one round
         return epsilon
     quantile = np.quantile(distances, SURVIVORS, method="lower")
-    return max(epsilon, float(min(quantile, distances.max() * (1 - 1e-12))))
+    return max(epsilon, float(min(quantile, distances.max() * (1 - 10 * TIE))))
 
 
 def _closest(draws: Draws, count: int) -> Draws:
