@@ -107,7 +107,7 @@ def null_distribution(
         else:
             finite = np.sort(np.abs(null[np.isfinite(null)]))
             size = max(size, finite[len(finite) // 4]) if len(finite) else size
-            tolerance = max(8 * EPS * size, rounding_error(compute, values, observed))
+            tolerance = max(8 * EPS * size, rounding_error(compute, values))
     balanced = not design.unmixed and all(2 * m == len(members) for members, m in design.mixed)
     mean = 0.0 if balanced and statistic in ("median_difference", "studentized") else None
     return Null(observed, null, tolerance, mean, unit if statistic == "median_difference" else 1.0)

@@ -40,17 +40,17 @@ def whole_units(values: Floats) -> tuple[Floats, float, bool]:
     return values / unit, unit, False
 
 
-def rounding_error(compute: Callable[[Floats], Floats], values: Floats, observed: float) -> float:
+def rounding_error(compute: Callable[[Floats], Floats], values: Floats) -> float:
     """How far rounding in the data and the arithmetic could move a statistic: found by nudging."""
-    distinct, which = np.unique(values, return_inverse=True)  # equal values must stay equal
-    size = np.abs(distinct)
-    last_digit = EPS * np.maximum(size, np.sort(size)[len(size) // 2])
-    # Nudge by much more than the last digit and scale back, so that a statistic that jumps
-    # (a count above a threshold, say) is not taken for a noisy one.
-    gain = float(np.clip(1e-4 * np.ptp(distinct) / (last_digit.max() or 1), 1, 1e6))
-    nudges = gain * last_digit * np.random.default_rng(0).standard_normal((8, len(size)))
+    size = np.abs(values)
+    last_digit = np.spacing(np.maximum(size, np.median(size[size > 0]) if size.any() else 0))
+    gain = float(np.clip(1e-6 * np.ptp(values) / last_digit.max(), 2, 1e6))
+    steps = np.rint(gain * np.random.default_rng(0).standard_normal((6, len(values))))
+    nudges = last_digit * np.where(values == 0, np.abs(steps), steps)
+    # Compare one nudge with two, not with none: a statistic that jumps (a rank, or a count above
+    # a threshold) then jumps alike in both, and is not taken for a noisy one.
     try:
-        moves = np.abs(compute((distinct + nudges)[:, which]) - observed) / gain
+        moves = np.abs(compute(values + 2 * nudges) - compute(values + nudges)) / gain
     except Exception:  # the function accepts only certain values, such as whole numbers
         return 0.0
-    return 2 * math.sqrt(len(values)) * float(moves[np.isfinite(moves)].max(initial=0))
+    return 3 * math.sqrt(len(values)) * float(moves[np.isfinite(moves)].max(initial=0))
