@@ -52,6 +52,8 @@ def __getattr__(name: str) -> Any:
     # The exercise checks load on first use, so the methods need only NumPy and SciPy.
     if name in ("check", "hint"):
         return getattr(import_module("mcteach.checks"), name)
+    if name == "datasets":  # needs pandas
+        return import_module("mcteach.datasets")
     raise AttributeError(f"module 'mcteach' has no attribute {name!r}")
 
 

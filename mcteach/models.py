@@ -40,3 +40,27 @@ def drift_likelihood(counts: Mapping[int, int], sample: int, start: int, genes: 
             forward *= stats.binom.pmf(counts[generation], sample, copies / genes)
         forward = forward @ transition
     return float(forward.sum())
+
+
+def geometric_asian_price(
+    start: float = 100,
+    strike: float = 100,
+    rate: float = 0.05,
+    volatility: float = 0.2,
+    dates: int = 12,
+) -> float:
+    """Exact price of a one-year call option on the geometric average of evenly spaced prices.
+
+    The mean of the log prices is normal, so the price is an integral of a log-normal tail.
+
+    Examples
+    --------
+    >>> round(geometric_asian_price(dates=1), 4)  # one date: the Black–Scholes price
+    10.4506
+    """
+    times = np.arange(1, dates + 1) / dates
+    mean = np.log(start) + (rate - volatility**2 / 2) * times.mean()
+    sd = volatility * np.sqrt(np.minimum.outer(times, times).mean())
+    z = (mean - np.log(strike)) / sd
+    payment = np.exp(mean + sd**2 / 2) * stats.norm.cdf(z + sd) - strike * stats.norm.cdf(z)
+    return float(np.exp(-rate) * payment)

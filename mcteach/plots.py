@@ -167,3 +167,72 @@ def weight_histogram(log_weights: ArrayLike, *, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="weight / mean weight", ylabel="draws")
     ax.set_ylim(bottom=0.5)
     return ax
+
+
+def draws_and_density(
+    draws: ArrayLike, x: ArrayLike, density: ArrayLike, *, ax: Axes | None = None
+) -> Axes:
+    """A histogram of draws, under the density that they should follow, given at the points x."""
+    ax = ax or figure()
+    counts, edges = np.histogram(draws, bins=40, range=(np.min(x), np.max(x)))
+    heights = counts / max(np.size(draws), 1) / np.diff(edges)  # draws out of sight still count
+    ax.stairs(heights, edges, fill=True, color=GOOD, alpha=0.5, label="draws")
+    ax.plot(x, density, color=TARGET, label="target")
+    ax.set(xlabel="x", ylabel="density")
+    return ax
+
+
+def envelope(
+    x: ArrayLike,
+    target: ArrayLike,
+    ceiling: ArrayLike,
+    proposals: ArrayLike,
+    heights: ArrayLike,
+    accepted: ArrayLike,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """A target and its envelope, given at the points x, with the darts thrown under it."""
+    ax = ax or figure()
+    darts, kept = np.array([proposals, heights]), np.asarray(accepted)
+    ax.plot(*darts[:, kept], ".", color=GOOD, markersize=3, label="accepted")
+    ax.plot(*darts[:, ~kept], ".", color=MUTED, markersize=3, label="rejected")
+    ax.plot(x, target, color=TARGET, label="target")
+    ax.plot(x, ceiling, color=PROPOSAL, label="envelope")
+    ax.set(xlabel="x", ylabel="height", xlim=(np.min(x), np.max(x)))
+    return ax
+
+
+def comparison(result: Any, *, ax: Any = None) -> Any:
+    """The result of `compare_estimators`, on a pair of axes: every run, and the variance ratios."""
+    left, right = figure(2, sharey=True) if ax is None else ax
+    for row, (name, estimates) in enumerate(result.estimates.items()):
+        left.plot(estimates, row + np.linspace(-0.25, 0.25, len(estimates)), ".", c=TARGET, ms=2)
+        ratio = result.variance_ratios[name]
+        low, high = ratio.interval()
+        color = GOOD if low > 1 else BAD if high < 1 else MUTED
+        if 0 < ratio.value < np.inf:
+            right.plot([low, high], [row, row], color=color, linewidth=2)
+            right.plot(ratio.value, row, "o", color=color, markersize=4)
+        else:
+            right.text(1, row, " no variance to compare", va="center")
+    if result.truth is not None:
+        truth_line(result.truth, ax=left, vertical=True)
+    right.axvline(1, color=MUTED, linewidth=1, zorder=0)
+    left.set_yticks(range(len(result.estimates)), list(result.estimates))
+    left.set(
+        xlabel=f"estimates, each with n = {result.n:,}", ylim=(len(result.estimates) - 0.5, -0.5)
+    )
+    right.set(xscale="log", xlabel="variance ratio, with 95% interval")
+    return left, right
+
+
+def null_distribution(null: ArrayLike, observed: float, *, ax: Axes | None = None) -> Axes:
+    """A histogram of a statistic over relabellings, with the observed value marked."""
+    ax = ax or figure(height=3)
+    counts, edges = np.histogram(null, bins=41)
+    ax.stairs(counts, edges, fill=True, color=TARGET, alpha=0.6, label="under the null")
+    ax.axvline(observed, color=BAD, label="observed")
+    ax.set(xlabel="statistic", ylabel="relabellings")
+    ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    return ax

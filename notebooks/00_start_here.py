@@ -111,16 +111,17 @@ demos.error_bars(n=1_000)
 # %% [markdown]
 # **Things to try**
 #
-# 1. Move the seed. On average two of the forty intervals miss. Could you tell which, without the
-#    dashed line?
+# 1. Move the seed. On average two of the forty intervals miss. In real work you have just one,
+#    and no dashed line or colour. Does anything else give the misses away?
 # 2. Go from $n = 100$ to $n = 10{,}000$. A hundred times the work makes the intervals how much
-#    shorter? Do fewer of them miss?
+#    shorter? Over several seeds, do fewer of them miss?
 #
 # ## Exercises
 #
 # Most exercises ask you to finish a function: replace each `...`, run the cell, then run the check
 # below it. The check calls your function many times and compares it with the truth, so any correct
 # method passes. If you are stuck, add a cell (the **+** in the toolbar) and run `mc.hint("0.1")`.
+# A check hides anything that your function prints, so to debug it, call it yourself in a new cell.
 # Worked answers, to the written questions too, are in the course's `solutions` folder.
 
 # %% [markdown] tags=["exercise"]
@@ -164,6 +165,8 @@ mc.check("0.1", shortest_piece)
 # | An average, probability or integral, and you can simulate the model | crude Monte Carlo | [01](01_crude_monte_carlo.ipynb) |
 # | A rare event, or a density that you can evaluate but not draw from | importance sampling | [02](02_importance_sampling.ipynb) |
 # | A weighted estimate that you are not sure you can trust | diagnostics and repairs | [03](03_when_importance_sampling_fails.ipynb) |
+# | Exact draws from a density, in one dimension or a few | inversion and rejection | [04](04_rejection_sampling.ipynb) |
+# | An estimate that is sound but too noisy | variance reduction | [05](05_variance_reduction.ipynb) |
 #
 # One notation serves throughout.
 #

@@ -104,7 +104,7 @@ for name, proposal in [("N(0, 1), crude", normal), ("N(3, 1)", stats.norm(3, 1))
     print(f"{name:15} {estimate:.5f} ± {mcse:.5f}")
 
 # %% [markdown]
-# With $q = p$ every weight is 1 and we are back to crude Monte Carlo, resting on two or three hits.
+# With $q = p$ every weight is 1 and we are back to crude Monte Carlo, resting on a handful of hits.
 # From $\mathrm{N}(3, 1)$, half of the draws are hits, and each carries a small weight.
 #
 # ### What makes a proposal good?
@@ -153,9 +153,11 @@ plots.show("A normal proposal centred at 3, beside the ideal: a sharp spike that
 def truncated_t(df, shape, rng):
     """Draws from a t distribution cut off at ±50, and their density."""
     x = rng.standard_t(df, shape)
-    while (outside := np.abs(x) > 50).any():
+    while np.abs(x).max() > 50:  # draw again any that fell outside
+        outside = np.abs(x) > 50
         x[outside] = rng.standard_t(df, outside.sum())
-    return x, stats.t.pdf(x, df) / (1 - 2 * stats.t.sf(50, df))
+    peak = stats.t.pdf(0, df) / (1 - 2 * stats.t.sf(50, df))  # rescaled, so that the area is 1
+    return x, peak * (1 + x**2 / df) ** (-(df + 1) / 2)
 
 
 rng = np.random.default_rng(203)
@@ -195,7 +197,7 @@ demos.tail_probability(gamma=2.5, delta=2.0, n=1_000)
 # 1. Set $\gamma$ and $\delta$ to 1.5. The event is not rare. How much does weighting gain?
 # 2. Raise $\gamma$ to 3, then 4, keeping $\delta = \gamma$. What happens to each interval?
 # 3. At $\gamma = 3$, try $\delta = 0.5$, 3 and 7, with a few seeds each. Too small a shift and too
-#    large a one both fail. Which failure would fool you, without the dashed line?
+#    large a one both fail. Which gives the most confidently wrong answer, and are you warned?
 #
 # For this proposal the variance has a closed form. Completing the square in
 # $\int_\gamma^\infty p^2/q\,dx$ gives
@@ -232,6 +234,7 @@ plots.repeated_estimates(runs[3], mu, ax=left, bins=bins, color=plots.PROPOSAL, 
 shifts = np.linspace(0, 7, 200)
 right.semilogy(shifts, variance_ratio(3, shifts), color=plots.PROPOSAL)
 right.axhline(1, color=plots.TARGET)
+right.text(3.2, 1.2, "no better than crude", color=plots.TARGET, ha="center")
 right.set(xlabel="shift δ", ylabel="variance ratio")
 plots.show("Crude estimates scatter widely and weighted ones do not. The gain peaks near shift 3.")
 
@@ -293,7 +296,8 @@ for constant in [0, -1500]:
     print("E[Z²] ≈ {:.3f} ± {:.3f}".format(*self_normalised(x**2, log_w)))
 
 # %% [markdown]
-# The truth is 1, and the constant makes no difference. We pay for this in two ways. The proposal must
+# The truth is 1 (remember that one run in twenty lands over two MCSEs away), and the constant makes no
+# difference. We pay for that convenience in two ways. The proposal must
 # now cover the *whole* target, even where $h$ is zero, because the denominator needs it; so keep the
 # plain estimate for rare events. And the ratio of two unbiased averages is biased. How badly?
 
@@ -320,7 +324,7 @@ for n in [5, 20, 80]:
 #
 # values. This is the **effective sample size**: $n$ for equal weights, and 1 when one weight swamps
 # the others. As $n$ grows, $\mathrm{ESS}/n \to 1/\mathrm{E}_q[(p/q)^2]$. For a standard normal target
-# and a $\mathrm{N}(0, s^2)$ proposal, that limit is $\sqrt{2s^2 - 1}/s^2$.
+# and a $\mathrm{N}(0, s^2)$ proposal with $s^2 > 1/2$, that limit is $\sqrt{2s^2 - 1}/s^2$.
 
 # %%
 rng = np.random.default_rng(208)
@@ -347,7 +351,7 @@ plots.show("Weights that never exceed twice their mean, and a running estimate t
 result
 
 # %% [markdown]
-# The ESS is only two thirds of $n$. Yet this MCSE is about a third of crude Monte Carlo's
+# The ESS is only two thirds of $n$. Yet this MCSE is about half of crude Monte Carlo's
 # $\sqrt{2/n} = 0.014$, because the wide proposal resembles $x^2 p(x)$ better than $p$ itself does.
 # The ESS describes the weights and knows nothing about $h$. Keep that in mind for chapter 03.
 #
@@ -368,6 +372,7 @@ result
 
 # %%
 def log_posterior(theta):
+    # The logs of the frequency and of 1 − frequency, computed so that neither underflows.
     log_likelihood = 3 * special.log_expit(theta) + 17 * special.log_expit(-theta)
     return log_likelihood - theta**2 / (2 * 2**2)
 
@@ -379,7 +384,8 @@ def exact_mean(log_density):
 
 mode = optimize.minimize_scalar(lambda theta: -log_posterior(theta)).x
 step = 0.001
-curvature = np.diff(log_posterior(mode + np.array([-step, 0, step])), 2)[0] / step**2
+below, peak, above = log_posterior(mode + np.array([-step, 0, step]))
+curvature = (below - 2 * peak + above) / step**2  # the second derivative, by finite differences
 scale = 1 / np.sqrt(-curvature)
 print(f"mode {mode:.3f}, scale {scale:.3f}, exact mean {exact_mean(log_posterior):.3f}")
 
@@ -471,7 +477,7 @@ for advantage in [0, 0.06, 0.12]:
 # %% [markdown]
 # All three lines estimate the same number, the likelihood under pure drift. The advantage is only a
 # device, and the weights remove it. At $a = 0.12$ the histories follow the data, and the relative
-# error is about 1%, where blind simulation manages only about 25%.
+# error is about 1%, where blind simulation manages only 20% or 30%, and cannot be sure even of that.
 #
 # ## Exercises
 #

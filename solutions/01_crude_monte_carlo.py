@@ -54,10 +54,11 @@ from mcteach import demos, plots
 # $$\hat\mu = \frac1n \sum_{i=1}^n h(X_i).$$
 #
 # It is called *crude* Monte Carlo because it uses nothing about the problem but the ability to
-# simulate it. Three facts justify it, each asking a little more of $h(X)$.
+# simulate it. Three facts justify it. All assume that $\mu$ exists, meaning that $\mathrm{E}|h(X)|$
+# is finite, and the third asks for more.
 #
 # 1. **It is unbiased.** Each term has expectation $\mu$, so $\mathrm{E}[\hat\mu] = \mu$ for every $n$.
-# 2. **It converges**, provided that $\mathrm{E}|h(X)|$ is finite. The *weak law of large numbers*
+# 2. **It converges.** The *weak law of large numbers*
 #    says that the chance of missing $\mu$ by more than any given amount goes to zero. The *strong
 #    law* says more: with probability one, the very run that you are watching settles on $\mu$.
 # 3. **Its error has a known size and shape**, provided that $\sigma^2 = \mathrm{Var}[h(X)]$ is
@@ -115,8 +116,9 @@ for name, terms, truth in problems:
 
 # %% [markdown]
 # One function served for all three; the only thought went into choosing the terms. From here on we
-# may use its guarded twin, `mc.mean(terms)`, or let `mc.expectation` and `mc.integrate` do the
-# drawing too. Each returns an `Estimate`, with a `.value`, an `.mcse`, an `.interval()` and a short
+# may use `mc.mean(terms)`, which is the same with checks and warnings added, or let `mc.expectation`
+# and `mc.integrate` do the drawing too (their `rng` takes a generator or just a seed).
+# Each returns an `Estimate`, with a `.value`, an `.mcse`, an `.interval()` and a short
 # printed form, `.brief`.
 
 # %%
@@ -224,14 +226,15 @@ ax.loglog(sizes, np.sqrt(np.pi * (4 - np.pi) / sizes), "k--", linewidth=1, label
 # The RMSE of R roughly normal errors has an MCSE of its own: about RMSE/√(2R).
 ax.errorbar(sizes, rmse, 1.96 * rmse / np.sqrt(2 * R), fmt="o", ms=4, label="RMSE of one run")
 ax.plot(sizes, error_of_average, "s:", color=plots.BAD, label="error of the average of 400 runs")
+ax.plot(sizes, np.sqrt(np.pi * (4 - np.pi) / (R * sizes)), color=plots.MUTED, label="σ/√(400n)")
 ax.set(xlabel="darts in a run, n", ylabel="error in π")
 plots.show("The RMSE lies on the theoretical line; the error of the average lies far below it.")
 
 # %% [markdown]
 # The RMSE sits on the theoretical line, with error bars no bigger than the dots. The other curve is
 # a trap, and a common one. The average of 400 runs is really one run of $400n$ darts, so it makes
-# the method look about $\sqrt{400} = 20$ times better than it is. It is ragged, too, being one error
-# and not a typical one. To show how good one run is, **square before you average**.
+# the method look typically $\sqrt{400} = 20$ times better than it is (the grey line). And each point
+# is one error, not a typical one, so by luck it can fall a long way further. To show how good one run is, **square before you average**.
 #
 # The slope is sobering: each extra correct digit costs a hundred times the work. But it lets us
 # plan. To reach a given MCSE we need $n = (\sigma/\mathrm{MCSE})^2$, with $\sigma$ taken from a
@@ -244,13 +247,13 @@ print(f"{mc.replicates_needed(sd=1.64, mcse=0.0001):,} darts")
 # ### The rate ignores the dimension
 #
 # Why use so slow a method? Because nothing in $\sigma/\sqrt n$ mentions the dimension of $X$. A
-# grid of $n$ points in $d$ dimensions has only $n^{1/d}$ along each axis, so the trapezoid rule's
-# error falls as $n^{-2/d}$. Beyond four dimensions Monte Carlo has the better rate, and in a hundred
+# grid of $n$ points in $d$ dimensions has only $n^{1/d}$ along each axis. The trapezoid rule's
+# error goes as the square of the spacing, so it falls as $n^{-2/d}$. Beyond four dimensions Monte Carlo has the better rate, and in a hundred
 # even two points an axis is out of the question.
 #
 # As a test, take $h(X) = \cos\big((X_1 + \dots + X_d)/\sqrt d\big)$ with independent standard
-# normal coordinates. This is a $d$-dimensional integral, built so that its value is $e^{-1/2}$ for
-# every $d$.
+# normal coordinates. A grid would see a $d$-dimensional integral. But the scaled sum is standard
+# normal, so for every $d$ the value is $e^{-1/2}$ and $\sigma$ is the same.
 
 # %%
 rng = np.random.default_rng(107)
@@ -299,8 +302,8 @@ mc.proportion(copies[100] == 0)
 # Nearly one island in four loses the allele, with no selection against it at all.
 #
 # Test a simulation against an exact answer whenever one can be had. This model has only 201 states,
-# so we can write down the matrix $T$ of the chances of going from $i$ copies to $j$. Row 60 of $T^t$
-# is then the exact distribution of $X_t$. (With ten linked genes there would be far too many states
+# so we can write down the matrix $T$ of the chances of going from $i$ copies to $j$. Row 60 of its $t$-th
+# power is then the exact distribution of $X_t$. (To follow ten genes at once there would be far too many states
 # for a matrix, and the simulation would hardly notice.)
 
 # %%
@@ -315,20 +318,34 @@ for name, terms, truth in [
 ]:
     print(f"{name:15} exact {truth:<9.6g} simulated {mc.mean(terms).brief}")
 
+# %% [markdown]
+# Judge agreement in MCSEs. A gap of two turns up about once in twenty comparisons, and a gap of four
+# would send us looking for a bug. When in doubt, run more islands: a bug stays put while luck fades.
+
+# %%
+more = drift(100, 100_000, np.random.default_rng(116))
+print("variance at 14:", mc.mean((more[14] - 60) ** 2).brief)
+print("P(loss) by 100:", mc.proportion(more[100] == 0).brief)
+
 # %%
 edges = np.arange(0, 211, 10)
 for ax, t in zip(plots.figure(2, sharey=True), [14, 100], strict=True):
     share = np.histogram(copies[t], edges)[0] / 10_000
     mcse = np.sqrt(share * (1 - share) / 10_000)
-    ax.bar(edges[:-1] + 5, share, 9, yerr=1.96 * mcse, alpha=0.6, label="simulated ± 1.96 MCSE")
-    ax.plot(edges[:-1] + 5, np.histogram(states, edges, weights=exact[t])[0], "k_", label="exact")
+    ax.bar(
+        edges[:-1] + 5,
+        share,
+        9,
+        yerr=1.96 * mcse,
+        alpha=0.5,
+        ecolor=plots.TARGET,
+        label="simulated ± 1.96 MCSE",
+    )
+    ax.plot(edges[:-1] + 5, np.histogram(states, edges, weights=exact[t])[0], "k.", label="exact")
     ax.set(title=f"Generation {t}", xlabel="copies, in groups of ten", ylabel="probability")
 plots.show("Simulated and exact distributions agree: a hump at generation 14, a pile at 0 by 100.")
 
 # %% [markdown]
-# Judge agreement in MCSEs. A gap of two comes up about once in twenty comparisons, so among this many
-# it is no cause for alarm; a gap of four would send us looking for a bug.
-#
 # One simulation gives the whole distribution, since each bar is just another probability. The mean
 # stays at 60 for ever, yet by generation 100 few islands are anywhere near it.
 #
@@ -358,8 +375,9 @@ demos.genetic_drift(size=100, generations=100, n=1_000)
 #
 # 1. Shrink the population to 10. The chance of loss levels off at 0.7. Why that number? (The mean
 #    frequency stays at 0.3, and in the end every island is at 0 or 1.)
-# 2. With 100 individuals, bring the generations down to 20, then 14. Which is still of some use, the
-#    MCSE or the Wilson interval? Try several seeds.
+# 2. With 100 individuals, bring the generations down to 20, then 14. With no losses, which still
+#    says something, the MCSE or the Wilson interval? Try several seeds. (Even Wilson's misses too
+#    often when less than half a hit is expected: nothing replaces having enough hits.)
 #
 # ## 5. A likelihood by simulation
 #
@@ -374,20 +392,24 @@ demos.genetic_drift(size=100, generations=100, n=1_000)
 # $$\mathrm{P}(y) = \sum_{x} \mathrm{P}(y \mid x)\, p(x) = \mathrm{E}\big[\mathrm{P}(y \mid X)\big].$$
 #
 # It is one more sum that is an expectation. Simulate histories, ask of each how probable it makes
-# the data, and average. For the truth we have the *forward recursion*: carry the exact distribution
-# forward by the transition matrix, and multiply in each observation as it comes.
+# the data, and average. In the code, `counts` is a dictionary from a generation to its count.
+#
+# For the truth we have the *forward recursion*. It keeps, for each of the 201 states, the probability
+# of being in that state now *and* having seen the counts so far. The transition matrix moves this
+# vector on a generation, and each observation multiplies it by the chance of that count in each state.
+# At the end, adding over the states leaves the probability of the counts alone.
 
 
 # %%
 def likelihood_terms(counts, n, rng):
     """P(counts | history) for each of n simulated histories."""
-    copies = drift(max(counts), n, rng)
+    copies = drift(max(counts.keys()), n, rng)
     return np.prod([stats.binom.pmf(y, 50, copies[t] / 200) for t, y in counts.items()], axis=0)
 
 
 def exact_likelihood(counts):
     forward = 1.0 * (states == 60)
-    for t in range(1, max(counts) + 1):
+    for t in range(1, max(counts.keys()) + 1):
         forward = forward @ transition
         if t in counts:
             forward *= stats.binom.pmf(counts[t], 50, states / 200)
@@ -414,7 +436,8 @@ for name, counts in [
 
 # %% [markdown]
 # The steady counts are estimated to about 2%. For the rising counts, a handful of the 20,000
-# histories supply most of the answer. We simulated without looking at the data, so nearly all our
+# histories supply most of the answer, which is what a warning about a "heavy tail" means (chapter 03
+# explains the Pareto $k$ that measures it). We simulated without looking at the data, so nearly all our
 # histories are irrelevant to them: a rare event in disguise. Chapter 02 steers the histories towards
 # the data.
 #
@@ -442,7 +465,7 @@ for offset in [0, 1e6, 1e9]:
     print(f"{offset:5g} + Z: variance {variance_from_sums(offset + z):.2f}")
 
 # %% [markdown]
-# The true variance is 1, which 10,000 draws should find with an MCSE of 0.014. The algebra is right
+# The true variance is 1, which 10,000 draws should find to within a few per cent. The algebra is right
 # and the last answer is rubbish; with other draws it can be hundreds, zero or negative. A
 # floating-point number holds about 16 digits. Each square is near $10^{18}$, so the part we care
 # about, of size 1, is rounded away before the subtraction begins.
@@ -479,8 +502,9 @@ running.estimate()
 # %% [markdown]
 # ## 7. Breaking it
 #
-# The error bar rested on one assumption, a finite $\sigma$. Take $\int_0^1 x^{-0.9}\,dx = 10$. The
-# integral is finite, so the law of large numbers holds. But $\int_0^1 x^{-1.8}\,dx$ is not, so the
+# The error bar needs independent draws, enough of them, and a finite $\sigma$. Let us break the last.
+# Take $\int_0^1 x^{-0.9}\,dx = 10$. The
+# integral is finite, so the law of large numbers holds. But $\mathrm{E}[h^2] = \int_0^1 x^{-1.8}\,dx$ is not, so the
 # variance is infinite. NumPy will compute a sample SD all the same. Here are fifty runs.
 
 # %%
@@ -629,7 +653,7 @@ for sizes in [[50, 4, 4, 50], [27, 27, 27, 27]]:
 # intervals that contain `truth`, and the MCSE of that share.
 #
 # Once it passes, try the skewed values `lambda shape, rng: rng.lognormal(size=shape)`, whose
-# expectation is $e^{1/2}$, with `n` of 10, 100 and 1,000. Is "thirty is enough for the CLT" good
+# expectation is $e^{1/2}$, with `n` of 10, 30, 100 and 1,000. Is "thirty is enough for the CLT" good
 # advice?
 
 

@@ -73,8 +73,8 @@ plots.show("Most estimates fall near 0.85, with a long right tail. Long runs jum
 # huge that even 5,000 tries do not include them. On the right, each long run drifts along too low,
 # jolts upwards when one draw lands far out, and then sinks again. Even a million draws are not enough.
 #
-# The cause is in the tails. A draw from $\mathrm{N}(0, 1)$ seldom passes $\pm 3.5$ in a run of 1,000,
-# but 17% of the target lies further out. A run that has not been there misses that part of the area.
+# The cause is in the tails. A draw from $\mathrm{N}(0, 1)$ passes $\pm 4$ in only 6% of runs of 1,000,
+# but 15% of the target lies further out. A run that has not been there misses that part of the area.
 # It has also seen no large weights, so it reports a *small* MCSE. The estimate and its error bar fail
 # together, for the same reason.
 
@@ -120,7 +120,8 @@ plots.show("Cauchy and normal densities look similar, but their ratio passes a m
 # $$\mathrm{P}(w > t) \propto t^{-1/k} \quad \text{for large } t .$$
 #
 # Then $\mathrm{E}[w^r]$ is finite only for $r < 1/k$. So **$k < 1/2$ means a finite variance**, and
-# $k < 1$ a finite mean. Bounded weights have $k \le 0$. In our normal example with $s < 1$, it turns out
+# $k < 1$ a finite mean. Tails that fall faster than any power are given $k = 0$, and weights that
+# stop at a ceiling a negative $k$. In our normal example with $s < 1$, it turns out
 # that $k = 1 - s^2$, in agreement with the integral above.
 #
 # We can estimate $k$ from the largest weights. Under such a power law, the amounts by which log-weights
@@ -131,8 +132,8 @@ plots.show("Cauchy and normal densities look similar, but their ratio passes a m
 # %%
 def hill_k(log_w):
     tail_length = int(3 * np.sqrt(len(log_w)))
-    threshold, *tail = np.sort(log_w)[-tail_length - 1 :]
-    return np.mean(tail - threshold)
+    top = np.sort(log_w)[-tail_length - 1 :]
+    return np.mean(top[1:] - top[0])  # the smallest of them is the threshold
 
 
 rng = np.random.default_rng(302)
@@ -191,7 +192,7 @@ problems = {  # h, target, proposal, truth
 rng = np.random.default_rng(303)
 records = []
 for name, (h, target, proposal, truth) in problems.items():
-    for _ in range(200):
+    for _ in range(100):
         run = mc.importance_sample(h, target, proposal, 10_000, rng=rng)
         records.append(
             {
@@ -210,7 +211,7 @@ def percentage(hits):
     return f"{hits.mean():.0%} ({100 * low:.0f}–{100 * high:.0f})"
 
 
-# Each entry is a share of 200 runs, with its 95% Wilson interval.
+# A row for each problem. Each entry is a share of its 100 runs, with its 95% Wilson interval.
 pd.DataFrame(records).groupby("problem", sort=False).agg(percentage)
 
 # %% [markdown]
@@ -218,7 +219,8 @@ pd.DataFrame(records).groupby("problem", sort=False).agg(percentage)
 #
 # **"Below $0.1n$ is unstable" is false.** The estimate of $\mathrm{P}(Z > 3)$ is condemned in every run,
 # although its interval is sound and it beats crude Monte Carlo 218-fold. Its weights really are wildly
-# uneven, so their Pareto $k$ condemns it too. But the large weights all belong to draws far *below* 3,
+# uneven, so their fitted Pareto $k$ condemns it too. (Their variance is finite, but so vast that
+# at this $n$ it looks infinite. The fit describes the tail that we can see.) But the large weights all belong to draws far *below* 3,
 # where $h$ is zero. They never enter the sum.
 #
 # **"Above $0.5n$ is healthy" is false too.** The Cauchy tail probability earns that praise in about half
@@ -258,9 +260,10 @@ plots.show("Left: the terms have the smallest weights. Right: they have the larg
 #
 # 1. Do the terms have a heavy tail? Their Pareto $k$ is reported as `.terms_k`, beside the weights'
 #    `.pareto_k`.
-# 2. Do just a few terms carry the sum? (You will count them in exercise 3.1.)
+# 2. Do just a few terms carry the variance? (Exercise 3.1 makes a count of this kind.)
 # 3. Were there any hits at all?
-# 4. Is there a region that the proposal cannot reach, where $h\,p$ is not zero?
+# 4. Is there a region that the proposal cannot reach, where $h\,p$ is not zero? If the target is
+#    a SciPy distribution, it is also searched for regions that the draws merely have not reached.
 #
 # A self-normalised estimate averages the weights too, in its denominator, so there they are judged as
 # well. Here is what a warning looks like.
@@ -279,7 +282,7 @@ mc.importance_sample(lambda x: abs(x) > 5, cauchy, stats.norm(0, 3), 10_000, rng
 #
 # **Pareto smoothing** fits the generalised Pareto curve to the largest weights and replaces them, in
 # order, by evenly spaced quantiles of that curve: the values that they would typically have had. It is a
-# gentler cap.
+# cap that adapts to the tail.
 #
 # **Resampling** turns weighted draws into unweighted ones, by copying each draw about $n \bar w_i$
 # times. In *systematic* resampling we lay the normalised weights end to end along $(0, 1)$, put down a
@@ -321,7 +324,7 @@ systematic(np.array([5.0, 0.1, 2.0, 0.4, 0.3, 0.2]), np.random.default_rng(306))
 # %%
 rng = np.random.default_rng(307)
 n, results = 1000, []
-for _ in range(1000):
+for _ in range(500):
     x = rng.normal(0, 0.6, n)
     w = normal.pdf(x) / stats.norm.pdf(x, 0, 0.6)
     y = rng.normal(0, np.where(rng.random(n) < 0.1, 2, 0.6))
@@ -340,8 +343,6 @@ errors = pd.DataFrame(results) - 1
 ax = plots.figure()
 ax.boxplot(errors + 1, tick_labels=errors.columns, medianprops={"color": plots.BAD}, sym=".")
 plots.truth_line(1, ax=ax).set(ylabel="estimate of E[Z²]", yscale="log")
-ax.set_yticks([0.5, 1, 2, 4], labels=["0.5", "1", "2", "4"], minor=False)
-ax.minorticks_off()
 plots.show("Box plots of five estimators. Only the defensive one is both tight and centred on 1.")
 pd.DataFrame(
     {
@@ -359,11 +360,14 @@ pd.DataFrame(
 #   they hold no more than the weighted ones did, so never apply $\hat\sigma/\sqrt n$ to them. Use it when
 #   a later step needs equal weights.
 # - Truncation and smoothing remove the wild runs. They trade a good deal of variance for some more bias,
-#   and the trade is worth making. But the typical run is as low as ever: no reweighting can supply draws
+#   and the trade is worth making; which of the two wins depends on the problem. But the typical run is as low as ever: no reweighting can supply draws
 #   from a region that was never visited. Smoothing's inventors advise against relying on it once $k$
 #   exceeds 0.7.
 # - The defensive mixture removes the bias *and* most of the variance, at the same cost. **The cure for a
 #   bad proposal is a better proposal.**
+#
+# The demo makes a plain estimate of $\mathrm{E}[Z^2] = 1$ from $\mathrm{N}(0, s^2)$, defended with a share
+# $\alpha$ of $\mathrm{N}(0, 2^2)$.
 
 # %%
 demos.light_tails(scale=0.5, share=0.0, n=10_000)
@@ -378,13 +382,13 @@ demos.light_tails(scale=0.5, share=0.0, n=10_000)
 #
 # ## 5. What no diagnostic can see
 #
-# Every diagnostic that reads the draws knows only the places where they went. Here is a target with two
+# A diagnostic knows only the places where it has looked. Here is a target, given as a formula, with two
 # equal modes, at 0 and 12, so that its mean is 6. Imagine that our optimiser found the first, and that we
 # put a sensible, slightly wide proposal there.
 
 
 # %%
-def log_two_modes(x):
+def log_two_modes(x):  # logaddexp(a, b) is log(exp(a) + exp(b)), safe from underflow
     return np.logaddexp(-(x**2) / 2, -((x - 12) ** 2) / 2)
 
 
@@ -487,8 +491,8 @@ print(f"ESS {mc.ess(log_w):.0f}, effective terms {effective_terms(x > 3, log_w):
 # $\mathrm{N}(0, \text{scale}^2)$ proposal, and to widen it until the ESS passes $0.5n$. Given the array
 # `x` of draws from that proposal, return the self-normalised estimate of the mean, and $\mathrm{ESS}/n$.
 #
-# Once the check is content, run the cell after it, then `try_scales(cauchy_mean)` in a new cell. That
-# carries out the plan 400 times at each scale, with $n = 10{,}000$, and reports how often the ESS passes.
+# The cell after the check defines an experiment: 200 runs of $n = 10{,}000$ at each of five scales. When
+# your function is right, add the line `try_scales(cauchy_mean)` at its end to see how often the ESS passes.
 
 
 # %% tags=["starter"]
@@ -509,7 +513,7 @@ mc.check("3.2", cauchy_mean)
 def try_scales(estimator):
     rng = np.random.default_rng(312)
     for scale in [1, 2, 2.5, 3, 5]:
-        runs = np.array([estimator(rng.normal(0, scale, 10_000), scale) for _ in range(400)])
+        runs = np.array([estimator(rng.normal(0, scale, 10_000), scale) for _ in range(200)])
         low, high = np.quantile(runs[:, 0], [0.05, 0.95])
         print(f"scale {scale:3}: ESS > 0.5n in {percentage(runs[:, 1] > 0.5):11} of runs;", end=" ")
         print(f"nine estimates in ten lie from {low:.1f} to {high:.1f}")
@@ -544,7 +548,7 @@ try_scales(cauchy_mean)
 # %% [markdown] tags=["exercise"]
 # ### Exercise 3.4: a defensive proposal (12 min)
 #
-# Repair the problem. For a standard Cauchy $X$ and a *bounded* function `h`, so that the expectation
+# Repair the plan of exercise 3.2. For a standard Cauchy $X$ and a *bounded* function `h`, so that the expectation
 # exists, estimate $\mathrm{E}[h(X)]$ and its MCSE by plain importance sampling. Take each draw from the
 # Cauchy itself (`rng.standard_cauchy`) with probability `share`, and otherwise from $\mathrm{N}(0, 1)$.
 # What is the largest weight that can occur?
@@ -577,7 +581,7 @@ print("coverage:", percentage(np.abs(runs[:, 0] - 2 * cauchy.sf(5)) <= 1.96 * ru
 # in a Bayesian problem the prior.
 
 # %% [markdown] tags=["exercise"]
-# ### Exercise 3.5: how many dimensions can you afford? (8 min, stretch)
+# ### Exercise 3.5: how many dimensions can you afford? (8 min, stretch, after section 6)
 #
 # The target is standard normal in $d$ dimensions, and the proposal has independent
 # $\mathrm{N}(0, s^2)$ coordinates, with $s \ne 1$. In one dimension, $\mathrm{ESS}/n$ tends to
@@ -623,3 +627,5 @@ largest_dimension(1.2, 10**6, 100), largest_dimension(1.2, 10**9, 100)
 # *Journal of Machine Learning Research* 25 (2024), which also discusses the $\sqrt n$ truncation of
 # Ionides (2008). Art Owen, *Monte Carlo theory, methods and examples*, chapter 9, on diagnostics and
 # defensive mixtures. The ArviZ library has these tools for production work.
+#
+# Next: [04 · Rejection sampling](04_rejection_sampling.ipynb).

@@ -75,11 +75,7 @@ def repeat(
         ]
     )
     # Three seeds are used twice, since one discrete result could repeat by chance.
-    if not np.allclose(runs[times:], runs[:3], rtol=1e-9, atol=0):
-        raise Mistake(
-            "Your function gives different results for the same seed, so nobody could reproduce "
-            "them. Take every draw from the `rng` it is given (in SciPy, `random_state=rng`)."
-        )
+    require_seeded(runs[times:], runs[:3])
     if np.all(runs == 0):
         raise Mistake(
             "Your function returned 0 in every run, so no draw ever counts. Call it yourself, and "
@@ -92,6 +88,15 @@ def repeat(
             "and not from a generator made inside the function."
         )
     return runs[:times].T
+
+
+def require_seeded(first: NDArray[np.float64], again: NDArray[np.float64]) -> None:
+    """Results from the same seeds must agree."""
+    if not np.allclose(first, again, rtol=1e-9, atol=0):
+        raise Mistake(
+            "Your function gives different results for the same seed, so nobody could reproduce "
+            "them. Take every draw from the `rng` it is given (in SciPy, `random_state=rng`)."
+        )
 
 
 def _flatten(result: Any) -> list[Any]:

@@ -32,7 +32,7 @@ def expect_close(
         digits = next((d for d in range(4, 17) if f"{value:.{d}g}" != f"{truth:.{d}g}"), 17)
         raise Mistake(
             f"For {what}, you gave {value:.{digits}g} where the answer is {truth:.{digits}g}."
-            + _diagnosis(usual, matches)
+            + diagnosis(usual, matches)
         )
 
 
@@ -47,20 +47,28 @@ def expect_mean(estimates: NDArray[np.float64], truth: float, what: str, usual: 
         raise Mistake(
             f"For {what}, {estimates.size} runs of your function average {average:.4g} "
             f"± {error:.1g}, but the exact value is {truth:.4g}."
-            + (_diagnosis(usual, matches) or " That gap is too wide to be Monte Carlo error.")
+            + (diagnosis(usual, matches) or " That gap is too wide to be Monte Carlo error.")
         )
 
 
 def expect_honest_mcse(
-    estimates: NDArray[np.float64], mcses: NDArray[np.float64], n: int, what: str, usual: Usual = ()
+    estimates: NDArray[np.float64],
+    mcses: NDArray[np.float64],
+    n: int,
+    what: str,
+    usual: Usual = (),
+    factor: float = SPREAD_FACTOR,
 ) -> None:
-    """Reported MCSEs must match the real spread. Here `usual` holds ratios, reported to real."""
+    """Reported MCSEs must match the real spread. Here `usual` holds ratios, reported to real.
+
+    A `factor` of 1.2, which tells √2 from 1, needs 1,000 runs.
+    """
     if (mcses < 0).any():
         raise Mistake(f"For {what}, your MCSE is negative. It is a standard deviation.")
     reported, real = np.sqrt(np.mean(mcses**2)), estimates.std(ddof=1)
 
     def matches(ratio: float) -> bool:
-        return bool(real * ratio / SPREAD_FACTOR <= reported <= real * ratio * SPREAD_FACTOR)
+        return bool(real * ratio / factor <= reported <= real * ratio * factor)
 
     if not matches(1):
         general = [
@@ -77,8 +85,8 @@ def expect_honest_mcse(
             f"For {what}, your estimate is right on average, but you report an MCSE of about "
             f"{reported:.2g} while the SD of your estimates over repeated runs is {real:.2g}."
             + (
-                _diagnosis(usual, matches)
-                or _diagnosis(general, matches)
+                diagnosis(usual, matches)
+                or diagnosis(general, matches)
                 or " Compute it from exactly the terms that you average."
             )
         )
@@ -122,7 +130,7 @@ def expect_estimator(
         )
 
 
-def _diagnosis(usual: Usual, matches: Callable[[float], bool]) -> str:
+def diagnosis(usual: Iterable[tuple[Any, str]], matches: Callable[[Any], bool]) -> str:
     """What to say. Different mistakes can give the same number, and then either may be the one."""
     causes = [message for candidate, message in usual if matches(candidate)][:2]
     if len(causes) == 2:

@@ -3,5 +3,15 @@
 from .crude import error_bars, genetic_drift
 from .engine import Demo
 from .importance import light_tails, tail_probability
+from .rejection import envelope
+from .variance import antithetic_pairs
 
-__all__ = ["Demo", "error_bars", "genetic_drift", "light_tails", "tail_probability"]
+__all__ = [
+    "Demo",
+    "antithetic_pairs",
+    "envelope",
+    "error_bars",
+    "genetic_drift",
+    "light_tails",
+    "tail_probability",
+]
