@@ -1,4 +1,4 @@
-"""How often ABC's 95% intervals cover the exact mean and SD, and how often the mean warns.
+"""How often ABC's 95% intervals cover the exact mean and SD, and how often each warns.
 
 python benchmarks/abc_coverage.py
 """
@@ -11,7 +11,7 @@ from scipy import stats
 
 from mcteach.likelihood_free import abc_rejection, abc_smc
 
-RUNS = 400
+RUNS = 300
 
 
 def normal(theta: Any, rng: np.random.Generator) -> Any:
@@ -31,7 +31,7 @@ def main() -> None:
         ("mixture", (mixture, wide, 0), 50_000, 0.1, 0, 0.505 + 0.1**2 / 3),
         ("adjusted", linear, 2000, 0.15, 0.1, 0.005),
     ]
-    print(f"{RUNS} runs a row: mean covered, SD covered, mean warned")
+    print(f"{RUNS} runs a row: mean covered, SD covered, mean warned, SD warned")
     for name, model, n, epsilon, mean, variance in problems:
         samplers = partial(abc_rejection, *model, n), partial(abc_smc, *model, 500)
         for sampler in samplers:
@@ -39,8 +39,11 @@ def main() -> None:
             for seed in range(RUNS):
                 run = sampler(epsilon=epsilon, rng=seed)
                 run = run.adjusted() if name == "adjusted" else run
-                (a, b), (c, d) = run.mean().interval(), run.sd().interval()
-                rows.append((a <= mean <= b, c <= variance**0.5 <= d, not run.mean().reliable))
+                m, s = run.mean(), run.sd()
+                (a, b), (c, d) = m.interval(), s.interval()
+                rows.append(
+                    (a <= mean <= b, c <= variance**0.5 <= d, not m.reliable, not s.reliable)
+                )
             shares = " ".join(f"{share:6.1%}" for share in np.mean(rows, axis=0))
             print(f"{name:9}{sampler.func.__name__:14}{shares}", flush=True)
 

@@ -22,7 +22,7 @@ from scipy import stats
 
 from mcteach.likelihood_free import abc_smc
 
-PARTICLES, EPSILON, OBSERVED, OBSERVATIONS, REPEATS = 1000, 0.05, 1.2, 100, 3
+PARTICLES, EPSILON, OBSERVED, OBSERVATIONS, REPEATS = 1000, 0.05, 1.2, 100, 5
 LEAST_SPEEDUP, MOST_DRAWS = 40, 1.5
 
 
@@ -68,8 +68,8 @@ def theirs(seed: int) -> tuple[float, ...]:
 
 def main() -> int:
     logging.disable(logging.INFO)
-    us, them = np.median([(ours(seed), theirs(seed)) for seed in range(REPEATS)], axis=0)
-    print(f"Medians of {REPEATS} runs. Exact: mean {OBSERVED}, SD 0.1041.")
+    us, them = np.median([ours(seed) for seed in range(REPEATS)], axis=0), theirs(0)
+    print(f"Median of {REPEATS} runs against one of pyabc. Exact: mean {OBSERVED}, SD 0.1041.")
     for name, row in (("mcteach", us), (f"pyabc {pyabc.__version__}", them)):
         print(name, "{:.3f} s, {:,.0f} draws, mean {:.3f}, SD {:.3f}, ESS {:.0f}".format(*row))
     speedup, draws = them[0] / us[0], us[1] / them[1]

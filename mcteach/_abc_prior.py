@@ -9,7 +9,9 @@ from scipy import special
 from mcteach._distributions import Distribution, draw, draw_shape, is_discrete, log_density
 from mcteach._inputs import Floats
 
-CENTRES = 200  # kernels in a proposal: a fixed number, so that weighting n particles is O(n)
+# A fixed number of kernels, so that weighting n particles is O(n). The wide ones fill the tails.
+WIDTHS = np.repeat([1.0, 3.0], [150, 50])
+CENTRES = len(WIDTHS)
 DEFENSIVE = 0.1  # the share of proposals drawn from the prior, which bounds every weight
 
 
@@ -86,7 +88,8 @@ def _possible(dist: Distribution, x: NDArray[Any]) -> bool:
 class Proposal:
     """Pick a particle by weight and add normal noise with twice the population's covariance.
 
-    Whole-number parameters take a rounded step. One proposal in ten comes from the prior.
+    A quarter of the steps are three times as long, and whole-number parameters take rounded ones.
+    One proposal in ten comes from the prior instead.
     """
 
     def __init__(
@@ -105,9 +108,11 @@ class Proposal:
 
     def draw(self, m: int, rng: np.random.Generator) -> Floats:
         """m proposals, less those that fall outside the prior's support."""
-        moved = self.centres[rng.integers(CENTRES, size=m)]
-        moved[:, self.real] += rng.normal(size=(m, len(self.unit))) @ self.root.T * self.unit
-        moved[:, self.whole] += np.rint(rng.normal(size=(m, len(self.step))) * self.step)
+        chosen = rng.integers(CENTRES, size=m)
+        moved = self.centres[chosen]
+        noise = rng.normal(size=moved.shape) * WIDTHS[chosen, None]
+        moved[:, self.real] += noise[:, self.real] @ self.root.T * self.unit
+        moved[:, self.whole] += np.rint(noise[:, self.whole] * self.step)
         fresh = (rng.random((m, 1)) < DEFENSIVE) | ~self.prior.movable
         theta = np.where(fresh, self.prior.draw(m, rng), moved)
         return theta[self.prior.log_density(theta) > -np.inf]
@@ -125,8 +130,8 @@ class Proposal:
         x, c = (np.linalg.solve(self.root, self._standardized(t).T) for t in (theta, self.centres))
         terms = np.zeros((len(theta), CENTRES))
         for ours, theirs in zip(x, c, strict=True):
-            terms -= (ours[:, None] - theirs) ** 2 / 2
-        for j, step in zip(np.flatnonzero(self.whole), self.step, strict=True):
+            terms -= ((ours[:, None] - theirs) / WIDTHS) ** 2 / 2 + np.log(WIDTHS)
+        for j, step in zip(np.flatnonzero(self.whole), np.outer(self.step, WIDTHS), strict=True):
             gap = np.abs(theta[:, j, None] - self.centres[:, j])
             mass = special.ndtr((0.5 - gap) / step) - special.ndtr((-0.5 - gap) / step)
             terms += np.log(np.maximum(mass, 1e-300))

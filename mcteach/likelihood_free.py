@@ -141,7 +141,7 @@ def abc_smc(
     >>> def sample_mean(mu, rng):
     ...     return rng.normal(mu, 0.1)
     >>> abc_smc(sample_mean, stats.uniform(-5, 10), 1.2, 1000, epsilon=0.05, rng=1).mean()
-    1.199 ± 0.004 (MCSE, n = 1,000)
+    1.205 ± 0.003 (MCSE, n = 1,000)
     """
     from tqdm import tqdm
 

@@ -170,7 +170,9 @@ def test_scale_and_distance(sampler):
     def simulate(theta, rng):
         return np.column_stack([theta, 1000 * (theta > 4), np.ones(len(theta))])
 
-    run = sampler(simulate, FLAT, [4, 0, 1], 1000 if sampler is smc else 20, epsilon=np.inf, scale="mad")
+    run = sampler(
+        simulate, FLAT, [4, 0, 1], 1000 if sampler is smc else 20, epsilon=np.inf, scale="mad"
+    )
     expected = np.hypot((run.samples - 4) / 2.5, (run.samples > 4) * 10)  # the second MAD is 0
     assert run.distances == pytest.approx(expected, rel=0.3)
     largest = lambda s, observed: np.abs(s - observed).max(axis=1)  # noqa: E731
