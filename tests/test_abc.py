@@ -146,7 +146,7 @@ def test_intervals_for_the_mean_are_calibrated(sample, truth):
 def test_keep_takes_the_closest_across_batches(n, keep):
     everything = abc_rejection(normal, FLAT, 0, n, epsilon=np.inf, rng=1).distances
     run = abc_rejection(normal, FLAT, 0, n, keep=keep, rng=1)
-    assert np.sort(run.distances) == pytest.approx(np.sort(everything)[: max(1, round(keep * n))])
+    assert np.allclose(np.sort(run.distances), np.sort(everything)[: max(1, round(keep * n))])
     assert run.epsilon == run.distances.max() and run.simulations == n
 
 
