@@ -14,6 +14,8 @@ from mcteach.controls import control_variate
 from mcteach.crude import RunningMean, expectation, integrate, mean, proportion, replicates_needed
 from mcteach.estimate import Estimate
 from mcteach.importance import importance_sample
+from mcteach.likelihood_free import abc_rejection, abc_smc, learn_summaries
+from mcteach.permutation import permutation_test
 from mcteach.rejection import rejection_sample
 from mcteach.variance import antithetic, latin_hypercube, paired_difference, stratified
 from mcteach.weights import ess, pareto_smooth, resample, truncate
@@ -26,6 +28,8 @@ __version__ = "0.1.0"
 __all__ = [
     "Estimate",
     "RunningMean",
+    "abc_rejection",
+    "abc_smc",
     "antithetic",
     "check",
     "compare_estimators",
@@ -36,9 +40,11 @@ __all__ = [
     "importance_sample",
     "integrate",
     "latin_hypercube",
+    "learn_summaries",
     "mean",
     "paired_difference",
     "pareto_smooth",
+    "permutation_test",
     "proportion",
     "rejection_sample",
     "replicates_needed",

@@ -2,7 +2,7 @@
 
 import inspect
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -65,8 +65,12 @@ def repeat(
     rng: np.random.Generator,
     names: Sequence[str] = ESTIMATE,
     times: int = 200,
+    usual: Iterable[tuple[float, str]] = (),
 ) -> NDArray[np.float64]:
-    """Run `answer(*args, generator)` on independent generators: a row a name, a column a run."""
+    """Run `answer(*args, generator)` on independent generators: a row a name, a column a run.
+
+    `usual` lists mistakes that can make the first number constant, with what to say of each.
+    """
     seeds = rng.integers(2**63, size=times)
     runs = np.array(
         [
@@ -76,6 +80,9 @@ def repeat(
     )
     # Three seeds are used twice, since one discrete result could repeat by chance.
     require_seeded(runs[times:], runs[:3])
+    for value, message in usual:
+        if np.allclose(runs[0], value, rtol=1e-9, atol=0):
+            raise Mistake(f"Your function returned {value:.4g} in every run. {message}")
     if np.all(runs == 0):
         raise Mistake(
             "Your function returned 0 in every run, so no draw ever counts. Call it yourself, and "

@@ -3,15 +3,18 @@
 from .crude import error_bars, genetic_drift
 from .engine import Demo
 from .importance import light_tails, tail_probability
+from .inference import abc_tolerance, shuffling
 from .rejection import envelope
 from .variance import antithetic_pairs
 
 __all__ = [
     "Demo",
+    "abc_tolerance",
     "antithetic_pairs",
     "envelope",
     "error_bars",
     "genetic_drift",
     "light_tails",
+    "shuffling",
     "tail_probability",
 ]

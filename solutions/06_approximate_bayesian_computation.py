@@ -1,0 +1,637 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 06 · Approximate Bayesian computation
+#
+# In January 1978, influenza swept through an English boarding school of 763 boys. We know how many
+# were in bed on each of fourteen days. How many others did each sick boy infect?
+#
+# An epidemic is easy to *simulate*: who meets whom, who recovers. But Bayes' rule wants the
+# *likelihood*, the probability of exactly these counts, and that is a sum over every way in which
+# the unseen infections could have gone. Many models in genetics, ecology and cosmology are like
+# this. **Approximate Bayesian computation**, or ABC, fits them with the simulator alone. Guess the
+# parameters, simulate, and keep the guesses whose results look like the data.
+#
+# **By the end of this chapter you can**
+#
+# - draw from a posterior without evaluating a likelihood;
+# - choose summaries, scale them, and set a tolerance;
+# - keep apart the posterior's spread, the Monte Carlo error and the error of the approximation;
+# - get more from each simulation, by regression or by working in stages;
+# - check a fitted model against data that it was not fitted to.
+#
+# **You need** Bayes' rule, weights from [chapter 02](02_importance_sampling.ipynb), rejection from
+# [chapter 04](04_rejection_sampling.ipynb) and regression from [chapter
+# 05](05_variance_reduction.ipynb). **Time:** 90 minutes. Section 5 and the part on learned
+# summaries are optional.
+
+# %%
+import numpy as np
+from scipy import stats
+
+import mcteach as mc
+from mcteach import datasets, demos, plots
+
+# %% [markdown]
+# ## 1. Exact matching
+#
+# Start where we know the answer. We look at 20 genes and see an allele 3 times. Its frequency
+# $\theta$ has a uniform prior, so the posterior is proportional to $\theta^3 (1-\theta)^{17}$, the
+# Beta(4, 18) density, with mean $4/22 = 0.1818$. Pretend that we do not know the binomial formula,
+# and can only simulate.
+#
+# 1. Draw $\theta$ from the prior.
+# 2. Simulate a data set using that $\theta$.
+# 3. Keep $\theta$ if the simulated data equal the observed data.
+
+# %%
+rng = np.random.default_rng(601)
+theta = rng.random(100_000)
+genes = rng.random((100_000, 20)) < theta[:, None]
+match = genes.sum(axis=1) == 3
+
+x = np.linspace(0, 0.6, 200)
+plots.draws_and_density(theta[match], x, stats.beta.pdf(x, 4, 18)).set_xlabel("θ")
+plots.show("The kept values of theta follow the exact Beta(4, 18) posterior.")
+print(
+    "acceptance rate", mc.proportion(match).brief, "  posterior mean", mc.mean(theta[match]).brief
+)
+
+# %% [markdown]
+# There is nothing approximate about this. A value of $\theta$ is proposed from the prior, and
+# survives with probability $\mathrm{P}(\text{data} \mid \theta)$. So the survivors have a density
+# proportional to prior × likelihood. It is the rejection sampler of chapter 04, with the simulator
+# tossing the coin for us.
+#
+# We did take one short cut: we matched the *count*, and not which of the 20 genes were the three.
+#
+# > **Predict.** If we insist on the very same sequence, what happens to the posterior? And to the
+# > acceptance rate?
+#
+# There are 1,140 ways to place three among twenty, and they are equally likely whatever $\theta$
+# is. So the acceptance rate would fall from 1 in 21 to 1 in 23,940, and the posterior would not
+# change at all. A summary of the data that, like this count, loses nothing about $\theta$ is called
+# **sufficient**. Matching summaries in place of whole data sets is the first thing that makes ABC
+# practical.
+#
+# ## 2. Near enough
+#
+# Continuous data never match exactly. So we keep $\theta$ when the simulated summary $S$ is within
+# a **tolerance** $\varepsilon$ of the observed one, $S_{\text{obs}}$. This is the first real
+# approximation: we now condition on $|S - S_{\text{obs}}| \le \varepsilon$, which says less than
+# $S = S_{\text{obs}}$.
+#
+# Suppose that 100 observations from $\mathrm{N}(\theta, 1)$ have a mean of 1.3, and that the prior
+# is uniform on $(-5, 5)$. The sample mean is sufficient, and the exact posterior is
+# $\mathrm{N}(1.3,\ 1/100)$, with SD 0.1.
+
+
+# %%
+def sample_mean(theta, rng):
+    """The summary of one simulated data set, for each value of theta."""
+    return rng.normal(theta[:, None], 1, size=(len(theta), 100)).mean(axis=1)
+
+
+rng = np.random.default_rng(602)
+theta = rng.uniform(-5, 5, 10_000)
+close = np.abs(sample_mean(theta, rng) - 1.3) <= 0.05
+kept = theta[close]
+
+sd = kept.std(ddof=1)
+print("acceptance rate", mc.proportion(close).brief)
+print("posterior mean ", mc.mean(kept).brief)
+print("posterior SD   ", mc.Estimate(sd, sd / np.sqrt(2 * (len(kept) - 1)), len(kept)).brief)
+
+# %% [markdown]
+# The window is $2\varepsilon = 0.1$ wide and the prior 10 wide, so 1% are accepted: about a hundred
+# draws. The accepted summaries are spread evenly over the window, which adds a uniform's variance
+# to the posterior's:
+#
+# $$\mathrm{Var}_{\text{ABC}}[\theta] = \frac{1}{100} + \frac{\varepsilon^2}{3}.$$
+#
+# That is an SD of 0.1041, only 4% too large. The MCSE of the mean is $0.1041/\sqrt{100}$, about
+# 0.010.
+#
+# Those last two numbers are easily confused. **The posterior SD, 0.10, is our uncertainty about
+# $\theta$**, and only more data would reduce it. **The MCSE, 0.01, is our uncertainty about the
+# posterior mean**, and more simulation would reduce it as far as we like. To report
+# "$\theta = 1.30 \pm 0.01$" would claim ten times the precision that the data hold.
+
+# %%
+demos.abc_tolerance(epsilon=0.05, n=10_000)
+
+# %% [markdown]
+# **Things to try**
+#
+# 1. Raise $\varepsilon$ to 0.5, then 2. The histogram grows smoother. Does it grow more right?
+# 2. Lower it to 0.005. What goes wrong now? Can a larger $n$ mend it? Could a larger $n$ mend item
+#    1?
+# 3. Look for the $\varepsilon$ at which the ABC posterior is about 15% too wide. How does it
+#    compare with the posterior SD?
+#
+# ### The error that the MCSE leaves out
+#
+# With a flat prior the window is symmetric, so $\varepsilon$ did not move the mean. That was luck.
+# Take a $\mathrm{N}(0, 1)$ prior, for which the exact posterior mean is
+# $1.3 \times 100/101 = 1.287$. We use `mc.abc_rejection`, and save time by drawing each sample mean
+# directly from its own normal distribution.
+
+
+# %%
+def quick_mean(theta, rng):
+    return rng.normal(theta, 0.1)
+
+
+for epsilon in [0.02, 0.2, 1.0]:
+    fit = mc.abc_rejection(quick_mean, stats.norm(0, 1), 1.3, 100_000, epsilon=epsilon, rng=603)
+    print(
+        f"ε = {epsilon:4}: {len(fit.samples):6,} kept, mean {fit.mean().brief:16} SD {fit.sd().brief}"
+    )
+
+# %% [markdown]
+# The near side of the window has more prior probability than the far side, and drags the mean
+# towards 0. At $\varepsilon = 1$ the answer is wrong by over a hundred MCSEs, and there is no
+# warning. The MCSE measures the distance to the *ABC* posterior, and knows nothing of the gap
+# between that and the true one. Always repeat an analysis with a smaller $\varepsilon$, and see
+# whether the answer moves.
+#
+# ## 3. Choosing summaries
+#
+# Real models seldom have a short sufficient summary, and that is the second approximation. Even at
+# $\varepsilon = 0$, ABC gives the posterior *given the summaries*. Had we summarised our 100
+# observations by the first alone, we should have got a posterior SD of 1, however long we ran.
+#
+# Nor can we simply throw in everything. With several summaries we accept by the distance
+# $\sqrt{\sum_j (S_j - S_{\text{obs},j})^2}$, and each one added makes a near match rarer.
+#
+# They must also be on comparable **scales**. Suppose that 50 penguins have a mean mass of 3,700 g
+# and a variance of $450^2\ \mathrm{g}^2$, and that we want the mean and SD of their population.
+# Rather than guess an $\varepsilon$, we keep the closest 0.5% of the simulations, as is usual in
+# practice.
+#
+# > **Predict.** The two summaries are sufficient. The exact posterior SD of the population mean is
+# > about 66 g. What will ABC give?
+
+
+# %%
+def mean_and_variance(theta, rng):
+    masses = rng.normal(theta[:, [0]], theta[:, [1]], size=(len(theta), 50))
+    return np.column_stack([masses.mean(axis=1), masses.var(axis=1, ddof=1)])
+
+
+priors = [stats.uniform(3000, 2000), stats.uniform(100, 900)]  # SciPy takes the start and the width
+scalings = {"Raw summaries": None, "Scaled summaries": "mad"}
+for ax, (title, scale) in zip(
+    plots.figure(2, sharex=True, sharey=True), scalings.items(), strict=True
+):
+    fit = mc.abc_rejection(
+        mean_and_variance, priors, [3700, 450**2], 60_000, keep=0.005, scale=scale, rng=604
+    )
+    ax.plot(*fit.samples.T, ".", markersize=4)
+    ax.set(title=title, xlabel="population mean (g)", ylabel="population SD (g)")
+    print(f"{title}: posterior SD of the population mean {fit.sd(0).brief}")
+plots.show(
+    "With raw summaries the mean spreads over its whole prior; with scaled ones it is pinned down."
+)
+
+# %% [markdown]
+# The variance is measured in hundreds of thousands, and the mean in thousands. So the raw distance
+# all but ignores the mean, and we learn little about it. The cure is to divide each summary by its
+# own spread over the simulations. `scale="mad"` uses the *median absolute deviation*, the median
+# distance from the median, which a few wild simulations cannot inflate. The scaled answer is still
+# a little too wide, as any tolerance makes it. (You may also pass a `distance=` function of your
+# own.)
+#
+# ## 4. More from the same simulations
+#
+# ### Regression adjustment
+#
+# With a wide window, the kept $\theta$ whose summaries came out too high tend to be too high
+# themselves. We can see by how much, by regressing $\theta$ on $S$ among the kept draws. Then slide
+# each draw along the fitted line to where it would have been, had its summary matched:
+#
+# $$\theta^* = \theta - \beta\,(S - S_{\text{obs}}).$$
+#
+# It is the idea of a control variate, applied to every draw. We try it on the run that went so
+# wrong above.
+
+# %%
+fit = mc.abc_rejection(quick_mean, stats.norm(0, 1), 1.3, 10_000, epsilon=1.0, rng=605)
+theta, summary = fit.samples, fit.summaries.ravel()
+
+beta = np.cov(theta, summary)[0, 1] / summary.var(ddof=1)
+adjusted = theta - beta * (summary - 1.3)
+
+left, right = plots.figure(2)
+left.plot(summary[:600], theta[:600], ".", color=plots.MUTED, markersize=3, label="kept")
+left.plot(summary[:600], adjusted[:600], ".", color=plots.GOOD, markersize=3, label="adjusted")
+left.set(xlabel="simulated summary S", ylabel="θ")
+x = np.linspace(0, 2.5, 300)
+plots.draws_and_density(adjusted, x, stats.norm.pdf(x, 1.3 / 1.01, 101**-0.5), ax=right)
+right.hist(theta, 40, range=(0, 2.5), density=True, histtype="step", color=plots.MUTED)
+right.set(xlabel="θ", title="Before (grey) and after")
+right.patches[0].set_label("adjusted")
+plots.show(
+    "The kept draws lie along a slope; adjusted, they lie level and match the exact posterior."
+)
+print("before:", fit.mean().brief, "  after:", fit.adjusted().mean().brief, "  exact: 1.287")
+
+# %% [markdown]
+# The bias has gone, and we kept every draw. This model flatters the method, since $\theta$ really
+# is a straight line in $S$ plus noise of constant size. In general that holds only in a small
+# window. And if the observed summary lies outside the cloud of simulated ones, the line
+# extrapolates, and may carry draws to impossible values.
+#
+# ### Learned summaries (optional)
+#
+# Regression can also *choose* the summaries. The ideal single summary for estimating $\theta$ is
+# the posterior mean itself. We do not know that, but we can approximate it: simulate from the
+# prior, regress $\theta$ on many features of the data, and use the fitted value as the summary.
+#
+# Take 15 observations that are uniform on $(\theta - 1, \theta + 1)$, with the sorted values as
+# features. The obvious summary is their mean.
+
+
+# %%
+def sorted_sample(theta, rng):
+    return np.sort(theta[:, None] + rng.uniform(-1, 1, (len(theta), 15)), axis=1)
+
+
+rng = np.random.default_rng(606)
+prior = stats.uniform(-3, 6)
+theta = prior.rvs(size=20_000, random_state=rng)
+design = np.column_stack([np.ones(20_000), sorted_sample(theta, rng)])
+coefficients = np.linalg.lstsq(design, theta)[0]
+
+ax = plots.figure(height=2.8)
+ax.bar(np.arange(1, 16), coefficients[1:], label="learned")
+ax.axhline(1 / 15, color=plots.MUTED, label="the sample mean")
+ax.set(xlabel="observation, from smallest to largest", ylabel="coefficient", xticks=[1, 8, 15])
+plots.show(
+    "The regression gives about a half each to the smallest and largest values, and nothing to the rest."
+)
+
+# %% [markdown]
+# The regression has discovered that only the two extremes matter, which is what theory says.
+# `mc.learn_summaries` does this fit and returns it as a function. For some evenly spread data, the
+# exact posterior is uniform on $(-0.1, 0.1)$, with SD 0.058.
+
+# %%
+observed = np.linspace(-0.9, 0.9, 15)
+learned = mc.learn_summaries(sorted_sample, prior, 20_000, rng=607)
+for name, summarise in [("sample mean", lambda data: data.mean(axis=-1)), ("learned", learned)]:
+
+    def simulate(theta, rng, summarise=summarise):
+        return summarise(sorted_sample(theta, rng))
+
+    fit = mc.abc_rejection(simulate, prior, summarise(observed), 100_000, epsilon=0.02, rng=608)
+    print(f"{name:12} posterior SD {fit.sd().brief}")
+
+# %% [markdown]
+# The learned summary comes much closer. It is still not sufficient: it locates $\theta$, but drops
+# the *range* of the data, which says how precisely.
+#
+# ## 5. Working in stages (optional)
+#
+# Rejection goes on proposing from the whole prior, long after it is clear where the posterior lies.
+# **Sequential ABC** shrinks $\varepsilon$ in stages, and proposes near the survivors of the stage
+# before, which are called *particles*. To propose, pick a particle by its weight and add normal
+# noise. That makes the proposal $q$ a mixture, with one bell on each particle, and as in chapter 02
+# the weight prior/$q$ corrects for using it.
+#
+# Here is a harder test. The prior is uniform on $(-10, 10)$. One observation is drawn from
+# $\mathrm{N}(\theta, 1)$ or from $\mathrm{N}(\theta, 0.1^2)$, on the toss of a coin, and we see 0.
+# The posterior is a spike on top of a broad hump. The ABC posterior has variance
+# $0.505 + \varepsilon^2/3$, and rejection accepts a share $\varepsilon/10$.
+
+
+# %%
+def spike_or_hump(theta, rng):
+    return rng.normal(theta, rng.choice([1, 0.1], size=len(theta)))
+
+
+def next_stage(particles, weights, epsilon, tries, rng):
+    step = np.sqrt(2 * np.cov(particles, aweights=weights))  # wide, to keep the weights tame
+    theta = rng.normal(rng.choice(particles, tries, p=weights), step)
+    theta = theta[np.abs(theta) < 10]  # never simulate where the prior is zero
+    theta = theta[np.abs(spike_or_hump(theta, rng)) <= epsilon]
+    q = stats.norm.pdf(theta[:, None], particles, step) @ weights
+    return theta, (1 / q) / np.sum(1 / q)  # the prior is flat, so it cancels
+
+
+rng = np.random.default_rng(609)
+particles, weights = rng.uniform(-10, 10, 500), np.full(500, 1 / 500)
+for epsilon, tries in [(2, 5000), (0.5, 5000), (0.05, 30_000)]:
+    particles, weights = next_stage(particles, weights, epsilon, tries, rng)
+    rate = mc.proportion(np.arange(tries) < len(particles))
+    print(f"ε = {epsilon:4}: accepted {rate.brief:16} (rejection would accept {epsilon / 10})")
+
+# %% [markdown]
+# The first stage only locates the posterior. The last accepts several times as often as rejection
+# would. The saving is modest here, because this posterior is not much narrower than its prior. It
+# grows quickly with sharper data and more parameters. `mc.abc_smc` (for *sequential Monte Carlo*)
+# chooses the stages itself, and runs each until it has $n$ particles.
+
+# %%
+fit = mc.abc_smc(spike_or_hump, stats.uniform(-10, 20), 0, 2000, epsilon=0.05, rng=610)
+print("posterior SD, exactly 0.711:", fit.sd())
+
+ax, x = plots.figure(), np.linspace(-3, 3, 400)
+ax.hist(
+    fit.samples,
+    np.arange(-3, 3.01, 0.1),
+    weights=fit.weights / 0.1,
+    color=plots.GOOD,
+    alpha=0.5,
+    label="weighted particles",
+)
+ax.plot(
+    x,
+    (stats.norm.pdf(x) + stats.norm.pdf(x, 0, 0.1)) / 2,
+    color=plots.TARGET,
+    label="exact posterior",
+)
+ax.set(xlabel="θ", ylabel="density")
+plots.show(
+    "Weighted particles reproduce both the narrow spike and the broad hump of the posterior."
+)
+
+# %% [markdown]
+# The particles are weighted, so all the cautions of chapter 03 apply. The few that lie far out in
+# the hump carry large weights, and they are the ones that decide the SD. A run that has too few of
+# them gives a low SD with a short error bar, so that interval misses more often than it should.
+#
+# ## 6. The boarding school
+#
+# In the simplest epidemic model, each boy is **s**usceptible, **i**nfectious or **r**ecovered. Each
+# infectious boy makes infecting contacts at some rate a day, and recovers at another. The contact
+# rate over the recovery rate is $R_0$, the number that one case would infect in a school where
+# everyone else is susceptible. We take the boys in bed to be the infectious ones, start with the 3
+# of the first day, and move in steps of a quarter of a day.
+
+
+# %%
+def epidemic(theta, rng):
+    """The number infectious on each of 14 days, and the number ever infected. A row is a run."""
+    contact, recovery = theta.T
+    susceptible, infectious = np.full(len(theta), 760), np.full(len(theta), 3)
+    daily = [infectious]
+    for step in range(1, 4 * 13 + 1):
+        caught = rng.binomial(susceptible, 1 - np.exp(-contact * infectious / 763 / 4))
+        recovered = rng.binomial(infectious, 1 - np.exp(-recovery / 4))
+        susceptible, infectious = susceptible - caught, infectious + caught - recovered
+        if step % 4 == 0:
+            daily.append(infectious)
+    return np.column_stack(daily), 763 - susceptible
+
+
+def in_bed(theta, rng):
+    return epidemic(theta, rng)[0]
+
+
+observed = datasets.influenza()["in_bed"].to_numpy()
+priors = [stats.uniform(0, 5), stats.uniform(0, 1.5)]
+
+# %% [markdown]
+# The summaries are the fourteen counts themselves, which share a unit and need no scaling. A
+# distance of 100 is a miss of about 27 boys on a typical day. As promised, we use two tolerances.
+
+# %%
+for epsilon in [150, 100]:
+    fit = mc.abc_smc(in_bed, priors, observed, 500, epsilon=epsilon, rng=611)
+    print(f"ε = {epsilon}")
+    for j, name in enumerate(["contact rate ", "recovery rate"]):
+        print(f"  {name}: mean {fit.mean(j).brief:16} SD {fit.sd(j).brief}")
+
+r0 = fit.samples[:, 0] / fit.samples[:, 1]
+mean = fit.weights @ r0
+mcse = np.sqrt(np.sum((fit.weights * (r0 - mean)) ** 2))  # self-normalised, as in chapter 02
+print(f"R₀: posterior mean {mc.Estimate(mean, mcse, 500).brief},", end=" ")
+print(f"posterior SD about {np.sqrt(fit.weights @ (r0 - mean) ** 2):.1f}")
+
+# %% [markdown]
+# According to this model, each case at the start infected nearly four others, and a boy was
+# infectious for about two days. The means move by a few per cent between the tolerances, which is
+# more than their MCSEs. The SDs are still shrinking fast, so take those as overestimates.
+#
+# A posterior always exists, however bad the model is. So make a **posterior predictive check**:
+# simulate new outbreaks from the posterior draws, and see whether the real one looks like one of
+# them. It is most telling on something that was not used in the fit. The school also reported that
+# 512 boys fell ill in all.
+
+# %%
+rng = np.random.default_rng(612)
+daily, total = epidemic(fit.samples[rng.choice(500, size=2000, p=fit.weights)], rng)
+
+left, right = plots.figure(2)
+days = np.arange(14)
+left.fill_between(
+    days, *np.quantile(daily, [0.05, 0.95], axis=0), alpha=0.25, label="90% of simulations"
+)
+left.plot(days, np.median(daily, axis=0), label="their median")
+left.plot(days, observed, "ko", markersize=4, label="observed")
+left.set(xlabel="days from 22 January", ylabel="boys in bed")
+right.hist(total, np.arange(0, 780, 10))
+plots.truth_line(512, ax=right, vertical=True, label="reported total")
+right.set(xlabel="boys ever infected", ylabel="simulations")
+plots.show(
+    "Simulated outbreaks follow the daily counts, but infect about 750 boys where 512 fell ill."
+)
+
+# %% [markdown]
+# The curve is followed fairly well, though the real outbreak ends more abruptly than the simulated
+# ones. The total is badly wrong. Apart from a few outbreaks that die out at once, the model infects
+# nearly the whole school. Perhaps many boys were immune already, or were infected without falling
+# ill. And a boy in bed is surely *less* able to infect others than one still in class. Our $R_0$ is
+# a property of a model that we now know to be wrong, and no amount of simulation would have shown
+# that in its MCSE.
+#
+# That completes the list of ABC's errors. In rising order of how hard they are to see, they come
+# from a finite $n$, from $\varepsilon$, from the summaries, and from the model. It has a limit of
+# size, too: beyond a handful of parameters, near matches become too rare. If you *can* evaluate the
+# likelihood, use it.
+#
+# ## Exercises
+#
+# Replace each `...`, then run the check; `mc.hint("6.1")` and so on will help. Use NumPy and SciPy
+# here, not the `mc` functions.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 6.1: the normal mean (10 min)
+#
+# A sample of `size` observations from $\mathrm{N}(\theta, 1)$ has the mean `observed`. With a
+# uniform prior on $(-5, 5)$, run rejection ABC with `n` proposals and tolerance `epsilon`. Return
+# the ABC posterior mean, its MCSE, and the ABC posterior SD. You may draw each sample mean
+# directly: it is normal with SD $1/\sqrt{\text{size}}$.
+
+
+# %% tags=["starter"]
+def abc_normal(observed, size, epsilon, n, rng):
+    """Return (mean, mcse, sd) for the ABC posterior of theta."""
+    theta = rng.uniform(-5, 5, n)
+    summary = rng.normal(
+        theta, 1 / np.sqrt(size)
+    )  # SOLUTION: a simulated sample mean for each theta
+    kept = theta[np.abs(summary - observed) <= epsilon]  # SOLUTION
+    sd = kept.std(ddof=1)  # SOLUTION
+    mean = kept.mean()  # SOLUTION
+    mcse = sd / np.sqrt(len(kept))  # SOLUTION
+    return mean, mcse, sd
+
+
+# %% tags=["check"]
+mc.check("6.1", abc_normal)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 6.2: bias against variance (10 min, in words)
+#
+# The cell below defines an experiment. For each $\varepsilon$ it runs your function 200 times, with
+# `size` 100 and 10,000 proposals, and compares the results with the exact flat-prior posterior,
+# $\mathrm{N}(1.3,\ 0.1^2)$. Add the line `try_tolerances(abc_normal)` at its end, and run it.
+#
+# Which is biased, the posterior mean or the posterior SD, and why? Which $\varepsilon$ would you
+# choose for the posterior SD? Why does the run-to-run scatter of the *mean* first fall and then
+# rise? With a hundred times the proposals, would you choose a larger or a smaller $\varepsilon$?
+
+
+# %%
+def try_tolerances(abc):
+    rng = np.random.default_rng(613)
+    print(f"{'ε':6}{'bias of mean':20}{'its scatter':14}{'bias of SD':20}its scatter")
+    for epsilon in [0.01, 0.05, 0.15, 0.5, 1.5]:
+        runs = np.array([abc(1.3, 100, epsilon, 10_000, rng) for _ in range(200)])
+        errors = [runs[:, 0] - 1.3, runs[:, 2] - 0.1]
+        print(f"{epsilon:<6}" + "".join(f"{mc.mean(e).brief:20}{e.std():<14.3f}" for e in errors))
+    print("Each scatter is an SD over 200 runs, with an MCSE of 5% of itself.")
+
+
+# %% tags=["solution"]
+try_tolerances(abc_normal)
+
+# %% [markdown] tags=["written"]
+# The mean is unbiased at every tolerance, because the prior is flat and the window is symmetric.
+# The SD is biased upwards, towards $\sqrt{0.01 + \varepsilon^2/3}$: by 4% at $\varepsilon = 0.05$,
+# and threefold at 0.5.
+#
+# For the SD, $\varepsilon = 0.05$ is the best of these. Below it only about twenty draws are kept,
+# and the scatter dominates. (The SD of so few draws is also slightly low on average.) Above it the
+# bias does.
+#
+# The scatter of the mean is the ABC posterior's SD over the root of the number kept. At first,
+# widening the window adds draws and hardly any spread. Later the spread grows as $\varepsilon$, and
+# the root of the count only as $\sqrt\varepsilon$.
+#
+# More proposals cut the scatter and leave the bias alone, so the balance moves to a smaller
+# $\varepsilon$.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 6.3: an exact match on a sufficient summary (10 min)
+#
+# The array `counts` holds the number of accidents on each of several days. They are independent and
+# Poisson with mean $\theta$, and the prior for $\theta$ is exponential with *mean* 2. The total
+# count is sufficient. Estimate the posterior mean of $\theta$, with its MCSE, by matching the total
+# exactly in `n` proposals. (A sum of Poisson counts is Poisson, with the sum of their means.)
+
+
+# %% tags=["starter"]
+def accident_rate(counts, n, rng):
+    """Return (estimate, mcse) for the posterior mean of theta."""
+    theta = rng.exponential(2, n)  # SOLUTION
+    totals = rng.poisson(theta * len(counts))  # SOLUTION: a simulated total for each theta
+    kept = theta[totals == counts.sum()]  # SOLUTION
+    estimate = kept.mean()  # SOLUTION
+    mcse = kept.std(ddof=1) / np.sqrt(len(kept))  # SOLUTION
+    return estimate, mcse
+
+
+# %% tags=["check"]
+mc.check("6.3", accident_rate)
+
+# %% [markdown] tags=["solution"]
+# With a sufficient summary and no tolerance, only Monte Carlo error remains. The exact posterior
+# mean is $(1 + \text{total})/(\text{days} + 1/2)$.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 6.4: the nearest simulations (8 min)
+#
+# `summaries` has a row for each simulation and a column for each summary, and `observed` has one
+# value for each column. Divide each column's differences from `observed` by that column's median
+# absolute deviation, and return the row numbers of the `k` simulations at the smallest Euclidean
+# distance, in any order.
+
+
+# %% tags=["starter"]
+def nearest(summaries, observed, k):
+    """Return the indices of the k rows nearest to observed, after scaling."""
+    mad = np.median(
+        np.abs(summaries - np.median(summaries, axis=0)), axis=0
+    )  # SOLUTION: one for each column
+    distance = np.sqrt(
+        np.sum(((summaries - observed) / mad) ** 2, axis=1)
+    )  # SOLUTION: one for each row
+    indices = np.argsort(distance)[:k]  # SOLUTION
+    return indices
+
+
+# %% tags=["check"]
+mc.check("6.4", nearest)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 6.5: which model? (12 min, stretch)
+#
+# The choice of model can be treated as one more parameter. A coin is either fair, or has a chance
+# of heads that is uniform on $(0, 1)$; the two models are equally probable beforehand. It shows
+# `heads` heads in `tosses` tosses. By exact matching in `n` proposals, estimate the posterior
+# probability that it is fair, with the MCSE.
+
+
+# %% tags=["starter"]
+def probability_fair(heads, tosses, n, rng):
+    """Return (estimate, mcse) for the posterior probability of the fair model."""
+    # BEGIN SOLUTION
+    fair = rng.random(n) < 0.5
+    chance = np.where(fair, 0.5, rng.random(n))
+    kept = fair[rng.binomial(tosses, chance) == heads]
+    return kept.mean(), kept.std(ddof=1) / np.sqrt(len(kept))
+    # END SOLUTION
+
+
+# %% tags=["check"]
+mc.check("6.5", probability_fair)
+
+# %% tags=["solution"]
+fair, other = stats.binom.pmf(14, 20, 0.5), 1 / 21
+result = probability_fair(14, 20, 100_000, np.random.default_rng(614))
+print("14 heads in 20: {:.3f} ± {:.3f},".format(*result), f"exact {fair / (fair + other):.3f}")
+
+# %% [markdown] tags=["solution"]
+# Fourteen heads in twenty is hardly any evidence against fairness. Here the count is sufficient for
+# the choice of model too. In general it need not be: a summary can be sufficient *within* each
+# model and still discard what tells them apart, so treat model choice by ABC with suspicion.
+
+# %% [markdown]
+# ## Summary
+#
+# - Draw from the prior, simulate, and keep what matches. With an exact match on a sufficient
+#   summary, this is the true posterior.
+# - A tolerance widens the posterior and may shift it. Summaries lose information, and must be
+#   scaled. The MCSE includes neither error.
+# - The posterior SD is uncertainty about $\theta$. The MCSE is uncertainty about our computation.
+# - Regression adjustment permits a wider window, regression can suggest summaries, and sequential
+#   ABC spends simulations where they count.
+# - Simulate from the fitted model, and compare with data that you did not fit.
+#
+# **Further reading.** Mark Beaumont, "Approximate Bayesian computation in evolution and ecology",
+# *Annual Review of Ecology, Evolution, and Systematics* 41 (2010). The counts are read from the
+# figure in "Influenza in a boarding school", *British Medical Journal*, 4 March 1978, and published
+# readings differ slightly. For production work, see pyABC in Python, and abc and EasyABC in R.
+#
+# Next: [07 · Permutation tests](07_permutation_tests.ipynb).
