@@ -1,0 +1,90 @@
+"""simulate against a plain loop, on two cores, and at ten times the replicates.
+
+It takes about 40 s. The two-core figures need a machine with nothing else to do.
+
+python benchmarks/study.py
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcteach.study import simulate
+
+MOST_OVERHEAD, LEAST_SPEEDUP, MOST_GROWTH = 1.2, 1.6, 12
+REPLICATE_SECONDS, STUDY_SECONDS = 0.001, 10
+
+
+def generate(rng: np.random.Generator) -> Any:
+    return rng.lognormal(size=30)
+
+
+def trimmed(x: Any, repeats: int) -> dict[str, float]:
+    """A trimmed mean, worked out many times to give it a chosen cost."""
+    for _ in range(repeats):
+        kept = np.sort(x)[3:-3]
+        estimate = kept.mean()
+    return {"estimate": estimate, "spread": kept[-1] - kept[0]}
+
+
+def two_methods(repeats: int) -> dict[str, Any]:
+    return dict.fromkeys(("a", "b"), partial(trimmed, repeats=repeats))
+
+
+def plain_loop(methods: dict[str, Any], n: int) -> pd.DataFrame:
+    """One stream, no copies and no checks."""
+    rng, rows = np.random.default_rng(1), []
+    for replicate in range(n):
+        data = generate(rng)
+        for name, method in methods.items():
+            rows.append({"replicate": replicate, "method": name, **method(data)})
+    return pd.DataFrame(rows)
+
+
+def best_times(repeats: int, *runs: Callable[[], Any]) -> Any:
+    """Processor seconds. The runs take turns, so that a busy spell slows them all alike."""
+    times = [[seconds(run, time.process_time) for run in runs] for _ in range(repeats)]
+    return np.min(times, axis=0)
+
+
+def seconds(run: Callable[[], Any], clock: Callable[[], float] = time.perf_counter) -> float:
+    start = clock()
+    run()
+    return clock() - start
+
+
+def main() -> int:
+    [cost] = best_times(5, partial(plain_loop, two_methods(100), 100)) / 100
+    methods = two_methods(round(100 * REPLICATE_SECONDS / cost))
+    study = partial(simulate, generate, methods, rng=1)
+
+    loop, ours = best_times(7, partial(plain_loop, methods, 400), partial(study, 400))
+    print(
+        f"{1000 * loop / 400:.2f} ms replicates: {ours / loop:.2f} times a plain loop "
+        f"(goal ≤ {MOST_OVERHEAD})"
+    )
+
+    quick = partial(simulate, generate, two_methods(1), rng=1)  # so that our own cost shows
+    small, large = best_times(3, partial(quick, 2_000), partial(quick, 20_000))
+    print(
+        f"20,000 against 2,000 replicates: {large / small:.1f} times as long "
+        f"(goal ≤ {MOST_GROWTH}), {1e6 * large / 20_000:.0f} µs each"
+    )
+
+    n = round(400 * STUDY_SECONDS / ours)
+    serial, first, later = (seconds(partial(study, n, n_jobs=jobs)) for jobs in (1, 2, 2))
+    print(
+        f"{serial:.1f} s study on two cores: {serial / first:.2f} times as fast with the workers' "
+        f"start-up, {serial / later:.2f} once they are running (goal ≥ {LEAST_SPEEDUP})"
+    )
+    slow = ours / loop > MOST_OVERHEAD or large / small > MOST_GROWTH
+    return int(slow or serial / first < LEAST_SPEEDUP)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
