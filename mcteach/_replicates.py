@@ -55,6 +55,8 @@ def as_replicates(
         if standard_errors is None or limits is not None:
             raise ValueError("df is for t intervals: give it with standard errors, and no limits.")
         df = as_floats(df, "df")
+        if np.isnan(df).all():
+            raise ValueError("df is NaN. Give degrees of freedom, or None for normal intervals.")
         df = one_each(df, "df", n) if df.ndim else np.full(n, df)
         refuse(df <= 0, df, "df", "Degrees of freedom must be above 0.")
         critical = np.where(df == math.inf, critical, -special.stdtrit(df, (1 - level) / 2))

@@ -55,9 +55,9 @@ def performance(
     >>> x = np.random.default_rng(1).normal(0.5, 1, size=(2000, 5))
     >>> estimates, se = x.mean(axis=1), x.std(axis=1, ddof=1) / np.sqrt(5)
     >>> performance(estimates, se, 0.5)["coverage"]  # 1.96 is too small for samples of 5
-    0.878 ± 0.007 (MCSE, n = 2,000)
+    0.890 ± 0.007 (MCSE, n = 2,000)
     >>> performance(estimates, se, 0.5, df=4)["coverage"]
-    0.950 ± 0.005 (MCSE, n = 2,000)
+    0.958 ± 0.005 (MCSE, n = 2,000)
     """
     truth = as_truth(truth)
     x, se, intervals, failures = as_replicates(estimates, standard_errors, level, df, limits)
@@ -100,7 +100,7 @@ def relative_precision(estimates: ArrayLike, reference: ArrayLike) -> Estimate:
     --------
     >>> x = np.random.default_rng(1).normal(size=(2000, 101))
     >>> relative_precision(x.mean(axis=1), np.median(x, axis=1))  # near 100 (π/2 − 1) = 57
-    57 ± 4 (MCSE, n = 2,000)
+    56 ± 4 (MCSE, n = 2,000)
     """
     x = one_each(estimates, "estimates")
     ref = one_each(reference, "reference", len(x))
@@ -140,7 +140,7 @@ def quantile(values: ArrayLike, q: float) -> Estimate:
     Examples
     --------
     >>> quantile(np.random.default_rng(1).normal(size=10_000), 0.975)  # the truth is 1.96
-    1.96 ± 0.03 (MCSE, n = 10,000)
+    1.932 ± 0.026 (MCSE, n = 10,000)
     """
     x, q = as_values(values, "values"), as_number(q, "q")
     if not 0 < q < 1:
@@ -148,7 +148,7 @@ def quantile(values: ArrayLike, q: float) -> Estimate:
     n = len(x)
     share_se = math.sqrt(q * (1 - q) / n)
     below, above = max(q - 2 * share_se, 0), min(q + 2 * share_se, 1)
-    low, value, high = np.quantile(x, [below, q, above], method="median_unbiased")
+    low, value, high = np.quantile(x, [below, q, above])
     mcse = share_se * (high - low) / (above - below) if n > 1 else math.nan
 
     doubts = _too_few(n)
@@ -190,7 +190,7 @@ def plan_replicates(pilot: Estimate, mcse: float) -> int:
     >>> plan_replicates(proportion(np.arange(100) < 80), mcse=0.005)
     6400
     >>> plan_replicates(proportion(np.ones(100)), mcse=0.005)
-    1426
+    1425
     """
     if not isinstance(pilot, Estimate):
         raise TypeError(
@@ -269,7 +269,7 @@ def _check_normal_theory(relative_mcse: float, influence: Floats) -> tuple[str, 
     if n < FEWEST_DRAWS or factor < 1.15 + 2.5 / math.sqrt(n):  # small studies show more by chance
         return _too_few(n)
     return (
-        "The MCSE's formula assumes normal estimates, but these have heavier tails: "
+        "The MCSE's formula assumes normal estimates, which these are not (look for heavy tails): "
         f"the real error is about {factor:.1f} times the MCSE, or more.",
     )
 

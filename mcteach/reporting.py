@@ -71,7 +71,10 @@ def report(
     >>> methods = {"mean": lambda x: {"estimate": x.mean()}, "max": lambda x: {"estimate": x.max()}}
     >>> table = simulate(lambda rng: rng.normal(size=4), methods, 1000, rng=1)
     >>> report(table, 0, measures=["bias", "empirical_se"])
-    method
+    method           bias   empirical_se  used  failed
+    mean    0.033 (0.016)  0.505 (0.011)  1000       0
+    max     1.074 (0.023)  0.713 (0.016)  1000       0
+    Monte Carlo standard errors are in brackets.
     """
     _tidy.check_table(table)
     _critical_value(level, math.inf)
@@ -148,6 +151,8 @@ class _Row:
         if self.used < self.present:
             self.shared = self.measures["bias"].warnings[:1]
             self.problems.append(self.shared[0] + _tidy.commonest_error(run))
+        if se is None and "se" in run and limits is None:
+            self.problems.append("It gave no standard errors, so measures that need them are n/a.")
         if se is not None and "low" in run and limits is None:
             self.problems.append("It gave no limits, so its intervals are normal ones.")
         if se is not None and "df" in run and df is None:
