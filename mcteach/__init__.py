@@ -15,8 +15,11 @@ from mcteach.crude import RunningMean, expectation, integrate, mean, proportion,
 from mcteach.estimate import Estimate
 from mcteach.importance import importance_sample
 from mcteach.likelihood_free import abc_rejection, abc_smc, learn_summaries
+from mcteach.measures import performance, plan_replicates, quantile, relative_precision
 from mcteach.permutation import permutation_test
 from mcteach.rejection import rejection_sample
+from mcteach.reporting import report
+from mcteach.study import replicate_data, simulate
 from mcteach.variance import antithetic, latin_hypercube, paired_difference, stratified
 from mcteach.weights import ess, pareto_smooth, resample, truncate
 
@@ -44,11 +47,18 @@ __all__ = [
     "mean",
     "paired_difference",
     "pareto_smooth",
+    "performance",
     "permutation_test",
+    "plan_replicates",
     "proportion",
+    "quantile",
     "rejection_sample",
+    "relative_precision",
+    "replicate_data",
     "replicates_needed",
+    "report",
     "resample",
+    "simulate",
     "stratified",
     "truncate",
 ]

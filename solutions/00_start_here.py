@@ -175,6 +175,8 @@ mc.check("0.1", shortest_piece)
 # | An estimate that is sound but too noisy | variance reduction | [05](05_variance_reduction.ipynb) |
 # | A posterior, for a model that you can simulate but whose likelihood you cannot compute | approximate Bayesian computation | [06](06_approximate_bayesian_computation.ipynb) |
 # | Whether a difference between groups could be chance | permutation tests | [07](07_permutation_tests.ipynb) |
+# | How well a statistical method performs | a simulation study | [08](08_reporting_monte_carlo_error.ipynb) |
+# | Whether someone else's simulation is right | an audit | [09](09_auditing_monte_carlo_code.ipynb) |
 #
 # One notation serves throughout.
 #

@@ -551,3 +551,5 @@ mc.check("7.4", cage_test)
 # **Further reading.** Phipson and Smyth, "Permutation p-values should never be zero", *Statistical
 # Applications in Genetics and Molecular Biology* 9 (2010). Each data set's source and licence is in
 # its `.attrs`. For production work, see `scipy.stats.permutation_test`, and coin in R.
+#
+# Next: [08 · Reporting Monte Carlo error](08_reporting_monte_carlo_error.ipynb).

@@ -81,7 +81,7 @@ def repeat(
     # Three seeds are used twice, since one discrete result could repeat by chance.
     require_seeded(runs[times:], runs[:3])
     for value, message in usual:
-        if np.allclose(runs[0], value, rtol=1e-9, atol=0):
+        if np.allclose(runs[:, 0], value, rtol=1e-9, atol=0):
             raise Mistake(f"Your function returned {value:.4g} in every run. {message}")
     if np.all(runs == 0):
         raise Mistake(

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..permutation import permutation_test
-from .answers import call, numbers, repeat
-from .compare import Usual, expect_close, expect_honest_mcse, expect_mean
+from .answers import call, numbers
+from .compare import expect_close, expect_sampled_test
 from .engine import exercise, written
 from .feedback import Mistake
 
@@ -31,27 +31,6 @@ def shuffles_needed(answer: Any, rng: np.random.Generator) -> str:
         if n != int(n) or n < truth - 1e-6:
             raise Mistake(f"For p = {p:g} and α = {alpha:g}, {n:g} will not do: round up.")
     return "With that many shuffles, another seed will seldom change the verdict."
-
-
-def expect_sampled_test(
-    answer: Any,
-    args: tuple[Any, ...],
-    rng: np.random.Generator,
-    exact: float,
-    what: str,
-    usual: Usual,
-) -> None:
-    """`answer(*args, n, rng)` must return (b + 1)/(n + 1) and its MCSE. `usual` holds exact p's."""
-    n = 24  # few shuffles, so that the added 1 shows
-
-    def sampled(p: float) -> float:
-        return (n * p + 1) / (n + 1)
-
-    mistakes = [(sampled(p), message) for p, message in usual]
-    mistakes.append((exact, "That is b/n. Count the real labelling too: (b + 1)/(n + 1)."))
-    pvalues, mcses = repeat(answer, (*args, n), rng, ("p", "mcse"), times=700, usual=mistakes)
-    expect_mean(pvalues, sampled(exact), f"{what}, with n = {n}", mistakes)
-    expect_honest_mcse(pvalues, mcses, n, what)
 
 
 @exercise(

@@ -118,7 +118,7 @@ def expect_estimator(
     if_noisy: str = "Are you averaging over all the draws?",
 ) -> None:
     """`answer(*args, n, rng)` must return a right estimate and its MCSE. `sd` is for one draw."""
-    estimates, mcses = repeat(answer, (*args, n), rng)
+    estimates, mcses = repeat(answer, (*args, n), rng, usual=usual)
     expect_mean(estimates, truth, what, usual)
     expect_precision(estimates, sd / np.sqrt(n), what, if_noisy)
     expect_honest_mcse(estimates, mcses, n, what, usual_mcse)
@@ -130,9 +130,30 @@ def expect_estimator(
         )
 
 
+def expect_sampled_test(
+    answer: Any,
+    args: tuple[Any, ...],
+    rng: np.random.Generator,
+    exact: float,
+    what: str,
+    usual: Usual,
+) -> None:
+    """`answer(*args, n, rng)` must return (b + 1)/(n + 1) and its MCSE. `usual` holds exact p's."""
+    n = 24  # few shuffles, so that the added 1 shows
+
+    def sampled(p: float) -> float:
+        return (n * p + 1) / (n + 1)
+
+    mistakes = [(sampled(p), message) for p, message in usual]
+    mistakes.append((exact, "That is b/n. Count the real labelling too: (b + 1)/(n + 1)."))
+    pvalues, mcses = repeat(answer, (*args, n), rng, ("p", "mcse"), times=700, usual=mistakes)
+    expect_mean(pvalues, sampled(exact), f"{what}, with n = {n}", mistakes)
+    expect_honest_mcse(pvalues, mcses, n, what)
+
+
 def diagnosis(usual: Iterable[tuple[Any, str]], matches: Callable[[Any], bool]) -> str:
     """What to say. Different mistakes can give the same number, and then either may be the one."""
-    causes = [message for candidate, message in usual if matches(candidate)][:2]
+    causes = list(dict.fromkeys(message for candidate, message in usual if matches(candidate)))[:2]
     if len(causes) == 2:
         return f" Two usual mistakes would give this. (1) {causes[0]} (2) {causes[1]}"
     return f" {causes[0]}" if causes else ""

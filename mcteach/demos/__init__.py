@@ -5,16 +5,19 @@ from .engine import Demo
 from .importance import light_tails, tail_probability
 from .inference import abc_tolerance, shuffling
 from .rejection import envelope
+from .studies import audit, power_study
 from .variance import antithetic_pairs
 
 __all__ = [
     "Demo",
     "abc_tolerance",
     "antithetic_pairs",
+    "audit",
     "envelope",
     "error_bars",
     "genetic_drift",
     "light_tails",
+    "power_study",
     "shuffling",
     "tail_probability",
 ]

@@ -1,0 +1,262 @@
+"""Exercises of chapter 09, Auditing Monte Carlo code."""
+
+from typing import Any
+
+import numpy as np
+from scipy import integrate, special, stats
+
+from ..permutation import permutation_test
+from .answers import call, repeat
+from .compare import Usual, expect_estimator, expect_honest_mcse, expect_mean, expect_sampled_test
+from .engine import exercise, written
+from .feedback import Mistake
+
+
+@exercise(
+    "9.1",
+    hints=[
+        "Collect the runs with `[analysis(rng) for _ in range(runs)]`, passing the same generator "
+        "each time. `np.transpose` of that list unpacks into estimates and MCSEs.",
+        "An interval is wholly below the truth when its upper end, estimate + 1.96 MCSE, is.",
+    ],
+)
+def misses(answer: Any, rng: np.random.Generator) -> str:
+    truth, runs = float(rng.integers(3, 9)), 60
+
+    def analysis(rng: np.random.Generator) -> tuple[float, float]:
+        return rng.normal(truth - 0.5, 1), 0.4
+
+    low, high = repeat(answer, (analysis, truth, runs), rng, ("too_low", "too_high"))
+    right = stats.norm.cdf([0.5 - 1.96 * 0.4, -0.5 - 1.96 * 0.4])
+    if np.all((low == 0) | (low == 1)):
+        raise Mistake("Your shares are always 0 or 1. Call `analysis(rng)` afresh for each run.")
+    for shares, side, sign, (mine, other) in [
+        (low, "below", 1, right),
+        (high, "above", -1, right[::-1]),
+    ]:
+        usual = [
+            (other, "Your two sides are swapped."),
+            (
+                stats.norm.cdf(sign * 0.5),
+                "You compare the estimate itself. Use the end of its interval.",
+            ),
+            (
+                stats.norm.cdf(sign * 0.5 - 0.4),
+                "The interval reaches 1.96 MCSE to each side, not one.",
+            ),
+            (stats.norm.cdf(sign * 0.5 + 1.96 * 0.4), "You use the wrong end of the interval."),
+            (mine * runs, "That is a count. Return a share."),
+        ]
+        expect_mean(shares, mine, f"the share of intervals {side} the truth", usual)
+    return "Your audit measures both kinds of miss. Now turn it on `submitted_tail`."
+
+
+def _expect_rare_event(
+    answer: Any,
+    setting: float,
+    rng: np.random.Generator,
+    truth: float,
+    what: str,
+    usual: Usual,
+    advice: str,
+) -> None:
+    """`answer(setting, 1000, rng)` must be right, with an honest MCSE near 10% or better."""
+    n = 1000
+    estimates, mcses = repeat(
+        answer, (setting, n), rng, usual=[(0, f"No draw reaches the event. {advice}")]
+    )
+    # Robust to one wild run, which would otherwise widen every tolerance below.
+    if (
+        np.median(np.abs(estimates - np.median(estimates))) > 0.1 * max(truth, np.median(estimates))
+        or np.median(estimates) == 0
+    ):
+        raise Mistake(f"For {what}, your runs scatter by well over 10% of the answer. {advice}")
+    expect_mean(estimates, truth, what, usual)
+    coverage = np.mean(np.abs(estimates - truth) <= 1.96 * mcses)
+    if coverage < 0.8 and stats.skew(estimates) > 1:
+        raise Mistake(
+            f"For {what}, only {coverage:.0%} of your intervals cover, and a few runs are wild. "
+            f"{advice}"
+        )
+    expect_honest_mcse(estimates, mcses, n, what)
+
+
+@exercise(
+    "9.2",
+    hints=[
+        "The target's density falls as a power of x. No normal or exponential proposal has tails "
+        "as heavy as that.",
+        "Try a Cauchy proposal whose scale is γ: `gamma * rng.standard_cauchy(n)`, with density "
+        "`stats.cauchy.pdf(x, 0, gamma)`.",
+    ],
+)
+def repaired_tail(answer: Any, rng: np.random.Generator) -> str:
+    advice = "Use a proposal with power-law tails, on a scale that grows with γ."
+    for gamma in (float(rng.integers(4, 7)), 40.0):
+        truth = 2 * stats.t.sf(gamma, 3)
+        usual = [
+            (truth / 2, "That is one tail. The event has two."),
+            (truth / gamma, "When you scale the proposal's draws, scale its density too."),
+            *[
+                (truth * share, f"Part of the tail is never reached. {advice}")
+                for share in np.arange(0.55, 1, 0.005)
+            ],
+        ]
+        _expect_rare_event(answer, gamma, rng, truth, f"γ = {gamma:g}", usual, advice)
+    return "Your estimates reach the far tail, and their intervals keep their promise."
+
+
+written(
+    "9.3",
+    hints=[
+        "Compare the variances of the two sets of 1,000 estimates. Then compare the SD of the "
+        "submitted estimates with their average MCSE.",
+        "How does `payoff(-z)` compare with `payoff(z)`? Where does the `/ 2` in the MCSE come "
+        "from?",
+    ],
+)
+
+
+@exercise(
+    "9.4",
+    hints=[
+        "Which simple even function of Z has a known mean, and grows with |Z|?",
+        "Use Z² − 1 as a control variate, or stratify, and take the MCSE as chapter 05 did.",
+    ],
+)
+def repaired_payoff(answer: Any, rng: np.random.Generator) -> str:
+    edge, n, evaluations = int(rng.integers(8, 12)) / 10, 1000, [0]
+
+    def h(z: Any) -> Any:
+        evaluations[0] += np.size(z)
+        return np.maximum(np.abs(z) - edge, 0)
+
+    call(answer, h, n, rng)
+    if evaluations[0] > n:
+        raise Mistake(
+            f"You evaluate h {evaluations[0]:,} times when n is {n:,}. Call it once, and keep the "
+            "values."
+        )
+    truth = 2 * (stats.norm.pdf(edge) - edge * stats.norm.sf(edge))
+    crude_sd = np.sqrt((2 * stats.norm.sf(edge) - edge * truth - truth**2) / n)
+    what = f"h(z) = max(|z| − {edge:g}, 0)"
+    estimates, mcses = repeat(answer, (h, n), rng, times=600)
+    usual = [(truth - stats.norm.pdf(edge), "Z² has mean 1, not 0: the control is Z² − 1.")]
+    expect_mean(estimates, truth, what, usual)
+    gain = (crude_sd / estimates.std(ddof=1)) ** 2
+    if gain < 2.1:  # a true ratio of 3 all but never measures this low
+        cause = (
+            "Antithetic pairs only repeat the values of an even h."
+            if gain < 0.7
+            else "Use a control that is even, as h is, or strata."
+        )
+        raise Mistake(f"Your variance ratio against crude Monte Carlo is about {gain:.1f}. {cause}")
+    usual = [(np.sqrt(gain), "That is the crude MCSE, which does not show your gain.")]
+    expect_honest_mcse(estimates, mcses, n, what, usual, factor=1.3)
+    return "The gain is real, at equal evaluations, and your MCSE reports it honestly."
+
+
+@exercise(
+    "9.5",
+    hints=[
+        "`rng.normal(baseline, 1)` is one null data set. Make a new one for every run.",
+        "Collect `test(score, treated, rng) <= 0.05` for each run, then treat the results as any "
+        "proportion.",
+    ],
+)
+def false_alarms(answer: Any, rng: np.random.Generator) -> str:
+    gap, treated = int(rng.integers(10, 14)) / 10, np.array([True, False, True, False])
+    baseline = 5 + gap * treated
+
+    def test(score: Any, treated: Any, rng: np.random.Generator) -> float:
+        return float(special.ndtr((np.sum(score[~treated]) - np.sum(score[treated])) / 2))
+
+    truth = stats.norm.sf(stats.norm.isf(0.05) - gap)
+    expect_estimator(
+        answer,
+        (test, baseline, treated),
+        50,
+        rng,
+        truth=truth,
+        sd=np.sqrt(truth * (1 - truth)),
+        what="a test whose size is known",
+        usual=[
+            (0.05, "Your null data have lost the hospitals: add the noise to `baseline`."),
+            (1 - truth, "Small p-values reject: count those at or below 0.05."),
+            (
+                stats.norm.sf(gap / np.sqrt(2)),
+                "That is the mean p-value, not the share that reject.",
+            ),
+        ],
+        if_noisy="Make fresh noise for every run, and for every patient.",
+    )
+    return "You measure a test's size correctly. Now turn it on `submitted_test`."
+
+
+@exercise(
+    "9.6",
+    hints=[
+        "Treatment was randomised within hospitals, so the hospitals are strata.",
+        "For each label in `np.unique(hospital)`, shuffle only the scores where "
+        "`hospital == label`. Section 5 of chapter 07 did this for species.",
+    ],
+)
+def repaired_test(answer: Any, rng: np.random.Generator) -> str:
+    order, hospital = rng.permutation(14), np.repeat([3, 7], 7)
+    treated = np.array([1, 1, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 0, 0], dtype=bool)
+    score = np.array([2.3, 0.4, 1.6, 0.1, 2.9, 1.1, 0.7, 9.5, 7.2, 8.8, 7.9, 8.3, 7.6, 8.6])
+    groups, strata = (score[treated], score[~treated]), (hospital[treated], hospital[~treated])
+
+    def exact(**options: Any) -> float:
+        return permutation_test(*groups, exact=True, **options).pvalue.value
+
+    usual = [
+        (exact(alternative="greater"), "You shuffle across hospitals, as the submitted test did."),
+        (
+            exact(alternative="less", strata=strata),
+            "That is the lower tail. Large differences count.",
+        ),
+    ]
+    data = score[order], treated[order], hospital[order]
+    expect_sampled_test(
+        answer, data, rng, exact(alternative="greater", strata=strata), "two hospitals", usual
+    )
+    return "Your shuffle matches the design, so the test is valid."
+
+
+@exercise(
+    "9.7",
+    hints=[
+        "Given Z, the number of failures is binomial, so `stats.binom.sf(k - 1, 50, ...)` is the "
+        "exact chance of at least k. Use that as h(Z).",
+        "Plot h(z) times the normal density on a grid. Centre a proposal with SD 1 near its peak, "
+        "and weight by p/q.",
+    ],
+)
+def bad_year(answer: Any, rng: np.random.Generator) -> str:
+    z = np.linspace(-10, 2, 1201)
+
+    def exact(k: int, density: Any = stats.norm.pdf) -> float:
+        return integrate.trapezoid(stats.binom.sf(k - 1, 50, special.expit(-4 - z)) * density(z), z)
+
+    advice = "Move the proposal to the bad years that matter, and keep its SD at 1 or more."
+    for k in (int(rng.integers(25, 28)), 35):
+        usual = [
+            (exact(k + 1), "That is more than k failures. For at least k, use `sf(k - 1, ...)`.")
+        ]
+        usual += [
+            (share, "That is the chance under your proposal: weight by p/q.")
+            for share in np.arange(0.05, 1, 0.002)
+        ]
+        _expect_rare_event(answer, k, rng, exact(k), f"k = {k}", usual, advice)
+    return "Your estimate is right and precise, and its MCSE is honest. It would pass an audit."
+
+
+written(
+    "9.8",
+    hints=[
+        "`np.trapezoid(h(z) * stats.norm.pdf(z), z)` on a fine grid gives the truth. Then use your "
+        "`misses`, or `mc.performance`.",
+        "Which values of Z does the answer come from? How well could anyone know the model there?",
+    ],
+)

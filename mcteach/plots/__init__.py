@@ -1,0 +1,44 @@
+"""The course's figures. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+from .canvas import (
+    BAD,
+    GOOD,
+    MUTED,
+    OTHER,
+    PROPOSAL,
+    TARGET,
+    TRUTH,
+    figure,
+    show,
+    style,
+    truth_line,
+)
+from .draws import densities, draws_and_density, envelope, null_distribution, weight_histogram
+from .estimates import comparison, interval, intervals, repeated_estimates, running_estimate
+from .studies import lollipop, zip_plot
+
+__all__ = [
+    "BAD",
+    "GOOD",
+    "MUTED",
+    "OTHER",
+    "PROPOSAL",
+    "TARGET",
+    "TRUTH",
+    "comparison",
+    "densities",
+    "draws_and_density",
+    "envelope",
+    "figure",
+    "interval",
+    "intervals",
+    "lollipop",
+    "null_distribution",
+    "repeated_estimates",
+    "running_estimate",
+    "show",
+    "style",
+    "truth_line",
+    "weight_histogram",
+    "zip_plot",
+]

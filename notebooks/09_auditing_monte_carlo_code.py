@@ -1,0 +1,431 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 09 · Auditing Monte Carlo code
+#
+# You ask a colleague, or a language model, for a simulation. Back come twenty tidy lines, a number
+# with an error bar, and a confident explanation. The code runs. How do you find out whether it is
+# right?
+#
+# Reading it is not enough. Wrong Monte Carlo code seldom crashes: it returns a plausible number,
+# and the noise gives it an alibi. But it has one weakness. It makes claims about what would happen
+# over repeated runs, and you can make those runs.
+#
+# The analyses in this chapter were written for it, each with a flaw planted on purpose. No language
+# model is called.
+#
+# **By the end of this chapter you can**
+#
+# - ask for an analysis in a way that makes it checkable, and recognise a weak answer;
+# - test an estimator's bias and MCSE, and a test's size, by simulation;
+# - expose and repair a faulty proposal, variance reduction or permutation scheme;
+# - say what an audit has shown, and what it has not.
+#
+# **You need** chapters [03](03_when_importance_sampling_fails.ipynb),
+# [05](05_variance_reduction.ipynb), [07](07_permutation_tests.ipynb) and
+# [08](08_reporting_monte_carlo_error.ipynb). **Time:** 90 minutes. Here the exercises are the
+# lesson, so do them as you reach them.
+
+# %%
+import numpy as np
+from scipy import special, stats
+
+import mcteach as mc
+from mcteach import demos, plots
+
+# %% [markdown]
+# ## 1. How to audit
+#
+# An estimate with an MCSE makes two claims: that runs centre on the truth, and that they scatter by
+# about the MCSE. So an audit has three steps.
+#
+# 1. **Make it a function** of a generator, so that it can be run again. A seed buried inside it
+#    must come out.
+# 2. **Find a case with a known answer**, as near to the real one as you can: a closed form, a
+#    numerical integral, or data that you made up yourself.
+# 3. **Run it a few hundred times**, and compare what it does with what it claims.
+#
+# Let us do one together. We asked for the posterior mean of chapter 06's allele frequency, with 3
+# copies in 20 genes and a uniform prior.
+#
+# > I weighted 2,000 draws from the prior by their likelihood, and resampled them to get an ordinary
+# > posterior sample. Since the resampled draws have equal weights, the usual standard error
+# > applies.
+
+
+# %%
+def submitted_posterior(rng):
+    theta = rng.random(2000)
+    weights = theta**3 * (1 - theta) ** 17
+    sample = rng.choice(theta, size=2000, p=weights / weights.sum())
+    return sample.mean(), sample.std(ddof=1) / np.sqrt(2000)
+
+
+print("{:.4f} ± {:.4f}".format(*submitted_posterior(np.random.default_rng(901))))
+
+# %% [markdown]
+# The exact answer is $4/22 = 0.1818$, and this is close to it. One run cannot tell us much more
+# than that.
+#
+# > **Predict.** Over 400 runs, which claim will fail: the centre, the scatter, or neither?
+
+# %%
+rng = np.random.default_rng(902)
+estimates, mcses = np.transpose([submitted_posterior(rng) for _ in range(400)])
+
+scores = mc.performance(estimates, mcses, truth=4 / 22)
+for label, measure in [
+    ("bias", "bias"),
+    ("real scatter", "empirical_se"),
+    ("claimed scatter", "model_se"),
+    ("coverage", "coverage"),
+]:
+    print(f"{label:16}", scores[measure].brief)
+
+plots.intervals((estimates - 1.96 * mcses)[:60], (estimates + 1.96 * mcses)[:60], 4 / 22)
+plots.show("Sixty intervals centred on the truth but too short: about a quarter miss it.")
+
+# %% [markdown]
+# An audit is the simulation study of chapter 08, with the Monte Carlo code as the method on trial.
+# Its pattern points to the fault.
+#
+# | What you see | Where to look |
+# | --- | --- |
+# | bias that does not shrink with $n$ | a wrong formula, a missing constant, missing support |
+# | no bias, but the scatter exceeds the claim | draws treated as independent when they are not |
+# | most runs low, and a few wild | heavy-tailed terms |
+# | no scatter at all | a seed fixed inside the function |
+#
+# Here it is the second. Resampling copies the same few hundred useful draws, and the formula counts
+# each copy as new. The repair is the self-normalised MCSE of chapter 02, with no resampling.
+#
+# Notice that comparing the real scatter with the claimed one did not use the truth. You can make
+# that check on the real problem, even when no answer is known.
+#
+# An audit has Monte Carlo error of its own. The demo audits an estimator whose MCSE is too small by
+# a factor that you choose.
+
+# %%
+demos.audit(factor=1.4, runs=30)
+
+# %% [markdown]
+# **Things to try**
+#
+# 1. A factor of 1.4 is what a forgotten $\sqrt 2$ does. Step through the seeds. How often do 30
+#    runs catch it? And 300?
+# 2. Set the factor to 1. Does the audit ever accuse an honest estimator?
+# 3. How small a fault can 1,000 runs detect reliably? What, then, does passing an audit prove?
+#
+# ## 2. "Diagnose this proposal"
+#
+# We want $\mathrm{P}(|X| > 4)$, where $X$ has Student's $t$ distribution with 3 degrees of freedom,
+# and we have asked whether a $\mathrm{N}(0, 2^2)$ proposal will do.
+#
+# **What to ask.** Give the target, the proposal *and $h$*. Ask whether the proposal covers
+# everywhere that $h\,p$ is not zero, how the two sets of tails compare, and for evidence from
+# repeated runs. A weak answer quotes one number from one run, and compares it with a rule of thumb.
+#
+# > The proposal is fine. It is wider than the target, whose SD is 1.73, and it reaches the tail
+# > region in about one draw in twenty. The effective sample size is well above the usual threshold
+# > of 50%, so the weights are healthy and the standard error can be trusted.
+
+
+# %%
+def submitted_tail(rng):
+    x = rng.normal(0, 2, 2000)
+    terms = (np.abs(x) > 4) * stats.t.pdf(x, 3) / stats.norm.pdf(x, 0, 2)
+    return terms.mean(), terms.std(ddof=1) / np.sqrt(2000)
+
+
+print("{:.4f} ± {:.4f}".format(*submitted_tail(np.random.default_rng(903))))
+x = np.random.default_rng(903).normal(0, 2, 2000)  # the same draws
+print(f"ESS/n = {mc.ess(stats.t.logpdf(x, 3) - stats.norm.logpdf(x, 0, 2)) / 2000:.2f}")
+
+# %% [markdown]
+# **How to verify.** This case has a known answer, `2 * stats.t.sf(4, 3)`. Measure the coverage, and
+# look at which side the misses fall on. For the exercises, use NumPy and SciPy, and run
+# `mc.hint("9.1")` and so on if you are stuck.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 9.1: expose it (8 min)
+#
+# Write an audit that you can keep. `analysis(rng)` returns an estimate and its MCSE. Run it `runs`
+# times, and return the share of 95% intervals that lie wholly *below* `truth`, and the share that
+# lie wholly *above* it. For a sound analysis each is about 0.025.
+#
+# Then, in a new cell, apply it to `submitted_tail` with 400 runs. What does the pattern suggest?
+
+
+# %% tags=["starter"]
+def misses(analysis, truth, runs, rng):
+    """Return the shares of 95% intervals that are (too_low, too_high)."""
+    estimates, mcses = ...
+    too_low = ...
+    too_high = ...
+    return too_low, too_high
+
+
+# %% tags=["check"]
+mc.check("9.1", misses)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 9.2: repair it (10 min)
+#
+# Estimate $\mathrm{P}(|X| > \gamma)$ for the same $X$, from `n` draws of a proposal of your own
+# choosing, with an MCSE that can be trusted. It must work for any $\gamma$ from 4 to 40, where
+# crude Monte Carlo sees next to nothing. Aim for an MCSE under 10% of the answer at $n = 1{,}000$.
+
+
+# %% tags=["starter"]
+def repaired_tail(gamma, n, rng):
+    """Return (estimate, mcse) for P(|X| > gamma), where X is t with 3 degrees of freedom."""
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("9.2", repaired_tail)
+
+# %% [markdown]
+# ## 3. "Pick a variance-reduction method"
+#
+# A contract pays $h(Z) = \max(|Z| - 1,\ 0)$: it rewards a large move in either direction. Each
+# evaluation of $h$ is costly, and we have asked for a better estimate from the same 2,000.
+#
+# **What to ask.** Describe the structure of $h$. Ask *why* the method suits it, how the MCSE is
+# computed, and for a variance ratio measured at equal evaluations. A weak answer names a method,
+# and quotes the gain from a textbook or from the method's own error bar.
+#
+# > The normal distribution is symmetric, so this is an ideal case for antithetic variates. They
+# > cost nothing and halve the variance, and the standard error below reflects that. It is 30%
+# > smaller than that of the crude estimate.
+
+
+# %%
+def payoff(z):
+    return np.maximum(np.abs(z) - 1, 0)
+
+
+def submitted_payoff(rng):
+    z = rng.normal(size=1000)
+    values = payoff(np.concatenate([z, -z]))
+    return values.mean(), np.sqrt(values.var(ddof=1) / 2 / 2000)
+
+
+rng = np.random.default_rng(905)
+print("crude:      {0.value:.4f} ± {0.mcse:.4f}".format(mc.mean(payoff(rng.normal(size=2000)))))
+print("antithetic: {:.4f} ± {:.4f}".format(*submitted_payoff(rng)))
+
+# %% [markdown]
+# **How to verify.** A smaller *reported* error is not a smaller error. Run both estimators many
+# times, and compare their real scatters with each other and with what they claim. No known answer
+# is needed.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 9.3: expose it (8 min, in words)
+#
+# In a new cell, run `submitted_payoff` and the crude estimate 1,000 times each. What is the real
+# variance ratio? By what factor is the submitted MCSE wrong? There are two separate mistakes in the
+# answer: name them.
+
+# %% [markdown] tags=["written"]
+# *Write your answer here.*
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 9.4: repair it (10 min)
+#
+# For an even `h` of this kind, which grows with $|z|$, estimate $\mathrm{E}[h(Z)]$ with at most `n`
+# evaluations of `h`, where `n` is a multiple of 100. Choose any method that really cuts the crude
+# variance at least threefold, and return its estimate with a correct MCSE.
+
+
+# %% tags=["starter"]
+def repaired_payoff(h, n, rng):
+    """Return (estimate, mcse) for E[h(Z)], from at most n evaluations of h."""
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("9.4", repaired_payoff)
+
+# %% [markdown]
+# ## 4. "Design a permutation test for these data"
+#
+# In this made-up study, a treatment was assigned at random *within* each of three hospitals. The
+# first treated a quarter of its 20 patients, the second a half, and the third three quarters. We
+# have asked whether treated patients have higher recovery scores.
+#
+# **What to ask.** Say how the data came about: what was randomised, and what is grouped or ordered
+# in time. Ask which relabellings are equally likely under the null, and why. A weak answer shuffles
+# everything, and offers the look of the null distribution as proof.
+#
+# > I shuffled the treatment labels 999 times. The null distribution is smooth, symmetric and
+# > centred on zero, which confirms that the labels are exchangeable. The treatment effect is
+# > significant.
+
+
+# %%
+def shuffled_differences(score, treated, rng):
+    shuffled = rng.permuted(np.tile(score, (999, 1)), axis=1)
+    return shuffled[:, treated].mean(axis=1) - shuffled[:, ~treated].mean(axis=1)
+
+
+def submitted_test(score, treated, rng):
+    observed = score[treated].mean() - score[~treated].mean()
+    return (np.sum(shuffled_differences(score, treated, rng) >= observed) + 1) / 1000
+
+
+rng = np.random.default_rng(907)
+hospital = np.repeat([0, 1, 2], 20)
+treated = np.concatenate([rng.permutation(20) < count for count in [5, 10, 15]])
+score = rng.normal(np.array([10, 13, 16])[hospital], 1)
+
+observed = score[treated].mean() - score[~treated].mean()
+plots.null_distribution(shuffled_differences(score, treated, rng), observed).set_xlabel(
+    "treated − untreated"
+)
+plots.show(
+    "A symmetric null distribution centred on zero, with the observed difference far to its right."
+)
+p = submitted_test(score, treated, rng)
+print("p =", mc.Estimate(p, np.sqrt(p * (1 - p) / 999), 999).brief)
+
+# %% [markdown]
+# It is a handsome histogram, and it proves nothing. Shuffling *any* sixty numbers gives a bell
+# centred on zero: that is the CLT at work, and it has no bearing on whether the shuffle matches the
+# design. Look at the line that made the scores. The treatment does not appear in it.
+#
+# **How to verify.** Make up data that have the structure of the real ones, the awkward parts
+# included, and no effect. Then measure the test's size.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 9.5: expose it (8 min)
+#
+# The array `baseline` holds each patient's expected score, which depends only on their hospital.
+# Make `runs` null data sets, by adding standard normal noise to it. For each, get a p-value from
+# `test(score, treated, rng)`. Return the share that reject at 0.05, with its MCSE.
+#
+# Apply it to `submitted_test` with 200 runs, first with `np.array([10, 13, 16])[hospital]` as the
+# baseline and then with `np.zeros(60)`. Why would the second audit have been worthless?
+
+
+# %% tags=["starter"]
+def false_alarms(test, baseline, treated, runs, rng):
+    """Return (estimate, mcse) for the size of the test."""
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("9.5", false_alarms)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 9.6: repair it (10 min)
+#
+# Write the test that matches the design. Keep the same statistic, the treated mean minus the
+# untreated mean, and the same one-sided alternative. Use `n` random relabellings, and return the
+# p-value with its MCSE. `treated` holds True and False, and `hospital` holds whole-number labels,
+# in any order.
+
+
+# %% tags=["starter"]
+def repaired_test(score, treated, hospital, n, rng):
+    """Return (p, mcse) for the alternative that treatment raises the score."""
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("9.6", repaired_test)
+
+# %% [markdown]
+# ## 5. A checklist
+#
+# **The question**
+#
+# - Is the quantity written down as an expectation or a probability? Does it exist?
+# - Does the code compute *that*? Check SD against variance, rate against mean, density against
+#   log-density, and every `axis`.
+#
+# **The draws**
+#
+# - Is there one seeded generator, passed in? Do parallel workers have separate streams?
+# - Does the proposal reach everywhere that matters, with tails at least as heavy as they need to
+#   be?
+# - Is a rejection bound derived, and checked at every proposal?
+#
+# **The error bar**
+#
+# - Does every number have one, and no more digits than it supports?
+# - Is it computed from terms that are independent repeats, and not from pairs, strata or resampled
+#   copies?
+# - Are there enough hits? Do a few terms carry the sum?
+# - What does it leave out: a tolerance, a summary, a time step, a wrong model?
+#
+# **The comparison or test**
+#
+# - Was a gain measured over repeated runs, at equal cost? Is a control's mean really known?
+# - Does the shuffle match the design? Are ties counted, and is $p = (b+1)/(n+1)$?
+# - Are failed replicates counted?
+#
+# **The evidence**
+#
+# - Does it reproduce a known answer? Does its scatter match its MCSE? Does a test keep its size on
+#   realistic null data?
+# - Does the conclusion survive another seed, ten times the draws, and a different method?
+#
+# ## 6. Capstone
+#
+# Now produce an analysis that would pass your own audit. It draws on chapters 02, 03, 05 and 08.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 9.7: a bank's bad year (20 min, stretch)
+#
+# A bank has 50 loans. The state of the economy is a standard normal $Z$. Given $Z$, the loans fail
+# independently, each with probability `special.expit(-4 - Z)`, so that a very negative $Z$ is a bad
+# year. Estimate the probability that at least `k` loans fail, for `k` from 25 to 35, from `n` draws
+# of $Z$. Return it with an MCSE that can be trusted, and that is under 10% of the answer at
+# $n = 1{,}000$.
+#
+# The probability is below one in 10,000, so crude Monte Carlo will not do. Ask yourself what can be
+# calculated rather than simulated, and which values of $Z$ matter.
+
+
+# %% tags=["starter"]
+def bad_year(k, n, rng):
+    """Return (estimate, mcse) for the chance that at least k of the 50 loans fail."""
+
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("9.7", bad_year)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 9.8: the evidence (10 min, in words)
+#
+# Audit your answer to exercise 9.7 at $k = 30$ and $n = 1{,}000$, and write a short report. Say
+# what you did and why, give the result, and give the evidence that its error bar is honest. With a
+# single random input, a fine grid over $Z$ can supply the truth. End with what the MCSE leaves out.
+
+# %% [markdown] tags=["written"]
+# *Write your answer here.*
+
+# %% [markdown]
+# ## Summary
+#
+# - Ask for reasons that refer to your problem, and for evidence from repeated runs. Distrust a rule
+#   of thumb, an assumed gain, or a picture offered as proof.
+# - To audit an estimator, compare its centre with a known answer and its scatter with its MCSE. To
+#   audit a test, simulate its size on null data with the real structure.
+# - The pattern of the failure points to the fault. After a repair, audit again.
+# - Passing shows only that no fault was large enough to see, in the cases that you tried. Treat
+#   your own code in the same way.
+#
+# **Further reading.** Morris, White and Crowther (2019), cited in chapter 08, has advice on
+# checking the code of a simulation study.

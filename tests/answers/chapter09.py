@@ -1,0 +1,128 @@
+import numpy as np
+from scipy import special, stats
+
+import mcteach as mc
+
+
+def misses_by_counting(analysis, truth, runs, rng):
+    low = high = 0
+    for _ in range(runs):
+        estimate, mcse = analysis(rng)
+        low, high = low + (truth - estimate > 1.96 * mcse), high + (estimate - truth > 1.96 * mcse)
+    return low / runs, high / runs
+
+
+def misses_by_z_scores(analysis, truth, runs, rng):
+    results = np.array([analysis(child) for child in rng.spawn(runs)])
+    z = (results[:, 0] - truth) / results[:, 1]
+    return [np.mean(z < -1.96), np.mean(z > 1.96)]
+
+
+def tail_by_pareto(gamma, n, rng):
+    x = gamma / np.sqrt(1 - rng.random(n))
+    return mc.mean(2 * stats.t.pdf(x, 3) * x**3 / (2 * gamma**2))
+
+
+def tail_by_a_wider_t(gamma, n, rng):
+    x = gamma * rng.standard_t(3, n)
+    terms = np.where(abs(x) > gamma, gamma * ((3 + (x / gamma) ** 2) / (3 + x**2)) ** 2, 0)
+    return terms.mean(), terms.std() / np.sqrt(n)
+
+
+def payoff_by_strata(h, n, rng):
+    values = h(special.ndtri((np.arange(50) + rng.random((n // 50, 50))) / 50))
+    return values.mean(), np.sqrt(values.var(axis=0, ddof=1).mean() / n)
+
+
+def payoff_by_weights(h, n, rng):
+    z = rng.normal(1.8, 1, n)
+    return mc.mean(2 * (z > 0) * h(z) * np.exp(1.8**2 / 2 - 1.8 * z))
+
+
+def alarms_at_once(test, baseline, treated, runs, rng):
+    scores = baseline + rng.standard_normal((runs, len(baseline)))
+    return mc.proportion([test(score, treated, rng) < 0.05 for score in scores])
+
+
+def alarms_by_counting(test, baseline, treated, runs, rng):
+    count = sum(
+        test(baseline + rng.normal(size=baseline.shape), treated, rng) <= 0.05 for _ in range(runs)
+    )
+    return count / runs, np.sqrt(count * (runs - count) / runs**3)
+
+
+def strata_by_sorting(score, treated, hospital, n, rng):
+    base = np.argsort(hospital)
+    sums = score[np.argsort(hospital + rng.random((n, len(score))))] @ treated[base]
+    p = (1 + np.sum(sums > score @ treated - 1e-8)) / (n + 1)
+    return p, np.sqrt(p * (1 - p) / n)
+
+
+def strata_by_labels(score, treated, hospital, n, rng):
+    sums = sum(
+        rng.permuted(np.tile(treated[hospital == h], (n, 1)), axis=1) @ score[hospital == h]
+        for h in set(hospital)
+    )
+    return mc.proportion(np.r_[True, sums >= score[treated].sum() - 1e-8])
+
+
+def bank_from_a_t_proposal(k, n, rng):
+    centre = -3.7 - special.logit(k / 50)
+    z = centre + 0.5 * rng.standard_t(4, n)
+    weights = stats.norm.pdf(z) / stats.t.pdf(z, 4, centre, 0.5)
+    return mc.mean(special.betainc(k, 51 - k, special.expit(-4 - z)) * weights)
+
+
+def bank_by_conditioning_on_the_loans(k, n, rng):
+    return mc.mean(special.ndtr(-4 - special.logit(rng.beta(k, 51 - k, n))))
+
+
+RIGHT = {
+    "9.1": [misses_by_counting, misses_by_z_scores],
+    "9.2": [tail_by_pareto, tail_by_a_wider_t],
+    "9.4": [payoff_by_strata, payoff_by_weights],
+    "9.5": [alarms_at_once, alarms_by_counting],
+    "9.6": [strata_by_sorting, strata_by_labels],
+    "9.7": [bank_from_a_t_proposal, bank_by_conditioning_on_the_loans],
+}
+CAUCHY = """x = gamma * rng.standard_cauchy(n)
+    terms = (np.abs(x) > gamma) * stats.t.pdf(x, 3) / stats.cauchy.pdf(x, 0, gamma)"""
+WRONG = {
+    "9.1": [
+        ("return too_low, too_high", "return too_high, too_low", "swapped"),
+        ("1.96 * ", "", "not one"),
+        ("estimates + 1.96", "estimates - 1.96", "wrong end"),
+        ("[analysis(rng) for _ in range(runs)]", "[analysis(rng)] * runs", "afresh"),
+    ],
+    "9.2": [
+        ("np.abs(x) > gamma", "x > gamma", "one tail"),
+        ("stats.cauchy.pdf(x, 0, gamma)", "stats.cauchy.pdf(x / gamma)", "scale its density"),
+        (CAUCHY, "terms = np.abs(rng.standard_t(3, n)) > gamma", "well over 10%"),
+        (
+            CAUCHY,
+            "x = rng.exponential(size=n); terms = 2 * stats.t.pdf(gamma + x, 3) * np.exp(x)",
+            "power-law",
+        ),
+    ],
+    "9.4": [
+        ("z**2 - 1", "z", "control that is even"),
+        ("z**2 - 1", "z**2", "mean 1, not 0"),
+        ("terms.std", "values.std", "crude MCSE"),
+        ("np.cov(values,", "np.cov(h(z),", "Call it once"),
+    ],
+    "9.5": [
+        ("rng.normal(baseline, 1)", "rng.normal(size=len(baseline))", "lost the hospitals"),
+        ("<= 0.05", "> 0.05", "Small p-values"),
+        (" <= 0.05", "", "mean p-value"),
+    ],
+    "9.6": [
+        ("hospital == label", "hospital >= 0", "across hospitals"),
+        (">= observed - 1e-9", "<= observed + 1e-9", "lower tail"),
+        (" + 1) / (n + 1)", ") / n", "That is b/n"),
+    ],
+    "9.7": [
+        ("k - 1", "k", "more than k"),
+        (" * np.exp(centre**2 / 2 - centre * z)", "", "weight by p/q"),
+        ("    z = rng", "    centre = 0\n    z = rng", "Move the proposal"),
+    ],
+}
