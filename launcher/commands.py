@@ -8,7 +8,7 @@ from pathlib import Path
 from launcher.environment import Environment, SetupError
 
 ROOT = Path(__file__).resolve().parent.parent
-DEVELOPER_TOOLS = frozenset({"test", "lint", "dask"})  # extras in pyproject.toml
+DEVELOPER_TOOLS = frozenset({"test", "lint", "dask", "instructor", "book"})  # extras in pyproject.toml
 
 USAGE = """\
 usage: python run.py COMMAND
