@@ -46,10 +46,11 @@ def plain_loop(methods: dict[str, Any], n: int) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def best_times(repeats: int, *runs: Callable[[], Any]) -> Any:
-    """Processor seconds. The runs take turns, so that a busy spell slows them all alike."""
-    times = [[seconds(run, time.process_time) for run in runs] for _ in range(repeats)]
-    return np.min(times, axis=0)
+def compare(ours: Callable[[], Any], peer: Callable[[], Any], repeats: int) -> tuple[float, float]:
+    """Our median processor time, and its median ratio to that of the peer's run just before."""
+    pairs = [[seconds(run, time.process_time) for run in (peer, ours)] for _ in range(repeats)]
+    theirs, mine = np.transpose(pairs)
+    return float(np.median(mine)), float(np.median(mine / theirs))
 
 
 def seconds(run: Callable[[], Any], clock: Callable[[], float] = time.perf_counter) -> float:
@@ -59,31 +60,31 @@ def seconds(run: Callable[[], Any], clock: Callable[[], float] = time.perf_count
 
 
 def main() -> int:
-    [cost] = best_times(5, partial(plain_loop, two_methods(100), 100)) / 100
+    pilot = partial(plain_loop, two_methods(100), 100)
+    cost = np.median([seconds(pilot, time.process_time) for _ in range(5)]) / 100
     methods = two_methods(round(100 * REPLICATE_SECONDS / cost))
     study = partial(simulate, generate, methods, rng=1)
 
-    loop, ours = best_times(7, partial(plain_loop, methods, 400), partial(study, 400))
+    ours, overhead = compare(partial(study, 200), partial(plain_loop, methods, 200), 15)
     print(
-        f"{1000 * loop / 400:.2f} ms replicates: {ours / loop:.2f} times a plain loop "
+        f"{1000 * ours / overhead / 200:.2f} ms replicates: {overhead:.2f} times a plain loop "
         f"(goal ≤ {MOST_OVERHEAD})"
     )
 
     quick = partial(simulate, generate, two_methods(1), rng=1)  # so that our own cost shows
-    small, large = best_times(3, partial(quick, 2_000), partial(quick, 20_000))
+    large, growth = compare(partial(quick, 10_000), partial(quick, 1_000), 5)
     print(
-        f"20,000 against 2,000 replicates: {large / small:.1f} times as long "
-        f"(goal ≤ {MOST_GROWTH}), {1e6 * large / 20_000:.0f} µs each"
+        f"10,000 against 1,000 replicates: {growth:.1f} times as long "
+        f"(goal ≤ {MOST_GROWTH}), {1e6 * large / 10_000:.0f} µs each"
     )
 
-    n = round(400 * STUDY_SECONDS / ours)
+    n = round(200 * STUDY_SECONDS / ours)
     serial, first, later = (seconds(partial(study, n, n_jobs=jobs)) for jobs in (1, 2, 2))
     print(
         f"{serial:.1f} s study on two cores: {serial / first:.2f} times as fast with the workers' "
         f"start-up, {serial / later:.2f} once they are running (goal ≥ {LEAST_SPEEDUP})"
     )
-    slow = ours / loop > MOST_OVERHEAD or large / small > MOST_GROWTH
-    return int(slow or serial / first < LEAST_SPEEDUP)
+    return int(overhead > MOST_OVERHEAD or growth > MOST_GROWTH or serial / first < LEAST_SPEEDUP)
 
 
 if __name__ == "__main__":

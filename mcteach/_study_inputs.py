@@ -90,6 +90,8 @@ def as_jobs(n_jobs: Any) -> int | None:
 def own_copy(data: Any) -> Any:
     if data is None:
         raise TypeError("generate returned None, not a data set. Is a return statement missing?")
+    if type(data) is np.ndarray and not data.dtype.hasobject:
+        return data.copy(order="K")  # what deepcopy would give, sooner
     try:
         return deepcopy(data)
     except Exception as error:
@@ -118,11 +120,13 @@ def as_results(results: Any, name: str, replicate: int) -> dict[str, float]:
             )
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = np.nan if np.ma.is_masked(value) else value.item()
-        if isinstance(value, bool | np.bool_):
+        if isinstance(value, float):  # the usual case, and the quickest test
+            row[key] = float(value)
+        elif isinstance(value, bool | np.bool_):
             row[key] = bool(value)
         elif isinstance(value, int | np.integer) and abs(int(value)) < 2**63:
             row[key] = int(value)
-        elif isinstance(value, float | numbers.Real | Decimal):
+        elif isinstance(value, numbers.Real | Decimal):
             row[key] = float(value)
         else:
             shape = f" of shape {value.shape}" if isinstance(value, np.ndarray) else ""

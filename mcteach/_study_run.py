@@ -1,8 +1,9 @@
 """Run a study's replicates through joblib, keep those that finish, and make the table."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import BrokenExecutor
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -13,6 +14,8 @@ from mcteach._study_inputs import Outcome, as_jobs
 if TYPE_CHECKING:
     import pandas as pd
 
+Arrivals: TypeAlias = Generator[tuple[int, list[Outcome]], None, None]
+Run: TypeAlias = Callable[[Sequence[int]], Arrivals]
 Finished: TypeAlias = dict[int, list[Outcome]]  # by replicate, then in the order of the methods
 
 TRIAL = 20  # a method that fails this many times from the start is taken to be broken
@@ -23,19 +26,11 @@ def describe(error: Exception) -> str:
 
 
 def run_all(
-    run_one: Callable[[int], tuple[int, list[Outcome]]],
-    replicates: Sequence[int],
-    names: list[str],
-    n_jobs: int,
-    *,
-    give_up: bool,
+    run: Run, replicates: Sequence[int], names: list[str], n_jobs: int, *, give_up: bool
 ) -> Finished:
     """The outcomes of all the replicates, or of those that finished before an interrupt."""
-    from joblib import Parallel
     from tqdm import tqdm
 
-    # joblib sends the replicates out in batches, sized to take a second or so.
-    parallel = Parallel(n_jobs=as_jobs(n_jobs), return_as="generator_unordered")
     progress = tqdm(
         total=len(replicates),
         unit=" replicates",
@@ -48,7 +43,7 @@ def run_all(
     awaited = set(trial)
     arrivals, cause = None, "was interrupted"
     try:
-        arrivals = parallel((run_one, (replicate,), {}) for replicate in replicates)
+        arrivals = _dispatch(run, replicates, as_jobs(n_jobs))
         for replicate, outcomes in arrivals:
             finished[replicate] = outcomes
             progress.update()
@@ -76,6 +71,21 @@ def run_all(
             stacklevel=3,
         )
     return finished
+
+
+def _dispatch(run: Run, replicates: Sequence[int], n_jobs: int | None) -> Arrivals:
+    """Run here, or on joblib's workers, which are sent batches sized to take a second or so."""
+    import joblib
+
+    if joblib.effective_n_jobs(n_jobs) == 1:
+        return run(replicates)
+    task = partial(_run_one, run)
+    parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator_unordered")
+    return parallel((task, (replicate,), {}) for replicate in replicates)
+
+
+def _run_one(run: Run, replicate: int) -> tuple[int, list[Outcome]]:
+    return next(run([replicate]))
 
 
 def _check_start(trial: list[list[Outcome]], names: list[str], give_up: bool) -> None:

@@ -1,6 +1,6 @@
 """Simulation studies: many simulated data sets, each analysed by every method."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -19,10 +19,12 @@ from mcteach._study_inputs import (
     check_methods,
     own_copy,
 )
-from mcteach._study_run import as_table, describe, run_all
+from mcteach._study_run import Arrivals, as_table, describe, run_all
 
 if TYPE_CHECKING:
     import pandas as pd
+
+STREAMS_AT_ONCE = 64  # in a row, they take far less time than one between every two replicates
 
 
 def simulate(
@@ -93,8 +95,8 @@ def simulate(
     chosen = as_replicates(replicates, n, len(methods))
     seed = as_seed(rng, again=replicates is not None)
 
-    run_one = partial(_run_replicate, generate, dict(methods), seed)
-    finished = run_all(run_one, chosen, list(methods), n_jobs, give_up=replicates is None)
+    run = partial(_run_replicates, generate, dict(methods), seed)
+    finished = run_all(run, chosen, list(methods), n_jobs, give_up=replicates is None)
 
     table = as_table(finished, list(methods))
     table.attrs.update(seed=seed, interrupted=len(finished) < len(chosen))
@@ -136,14 +138,23 @@ def _stream(seed: int, replicate: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replicate,)))
 
 
+def _run_replicates(
+    generate: Generate, methods: Methods, seed: int, replicates: Sequence[int]
+) -> Arrivals:
+    for start in range(0, len(replicates), STREAMS_AT_ONCE):
+        streams = {i: _stream(seed, i) for i in replicates[start : start + STREAMS_AT_ONCE]}
+        for replicate, rng in streams.items():
+            yield replicate, _run_replicate(generate, methods, rng, replicate)
+
+
 def _run_replicate(
-    generate: Generate, methods: Methods, seed: int, replicate: int
-) -> tuple[int, list[Outcome]]:
+    generate: Generate, methods: Methods, rng: np.random.Generator, replicate: int
+) -> list[Outcome]:
     """Make one data set. For each method, give its numbers, or the reason why there are none."""
     try:
-        data = generate(_stream(seed, replicate))
+        data = generate(rng)
     except Exception as error:
-        return replicate, [f"{describe(error)} (in generate)"] * len(methods)
+        return [f"{describe(error)} (in generate)"] * len(methods)
 
     outcomes: list[Outcome] = []
     for name, method in methods.items():
@@ -154,4 +165,4 @@ def _run_replicate(
             outcomes.append(describe(error))
         else:
             outcomes.append(as_results(results, name, replicate))
-    return replicate, outcomes
+    return outcomes
