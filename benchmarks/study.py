@@ -1,6 +1,6 @@
 """simulate against a plain loop, on two cores, and at ten times the replicates.
 
-It takes about 40 s. The two-core figures need a machine with nothing else to do.
+It takes under a minute. The two-core figures need a machine with nothing else to do.
 
 python benchmarks/study.py
 """

@@ -63,7 +63,7 @@ def test_a_second_start_installs_nothing(ready, steps):
 def test_developer_tools_are_added_once_and_kept(ready, steps):
     for extras in (DEVELOPER, STUDENT, DEVELOPER):
         ready.prepare(extras)
-    assert steps == [".[dask,lint,test]"]
+    assert steps == [f".[{','.join(sorted(DEVELOPER))}]"]
 
 
 def replace_in(path, old, new):
