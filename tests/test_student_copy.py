@@ -159,6 +159,27 @@ def test_prose_answers_go_and_the_source_is_untouched(tmp_path):
     assert py_text(source) == text
 
 
+IMPORTS = "import mcteach as mc\nfrom mcteach import (\n    demos,\n    plots,\n)"
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [[f"import numpy as np\n\n{IMPORTS}\n\nx = 1"], [IMPORTS], ["import numpy as np", IMPORTS]],
+    ids=["with others", "alone", "in a later cell"],
+)
+def test_a_kernel_without_the_course_or_numpy_gets_advice(tmp_path, cells):
+    source = read_source(write_chapter(tmp_path, chapter(*map(cell, cells))))
+    code = "\n".join(c.source for c in student_copy(source).cells)
+    assert set(map(str.strip, code.split("\n"))) >= set(map(str.strip, IMPORTS.split("\n")))
+    bare = [sys.executable, "-E", "-S", "-c", code]
+    run = subprocess.run(bare, cwd=tmp_path, capture_output=True, text=True)
+    assert re.match("ImportError: Wrong kernel.*`mcteach lab`", run.stderr.splitlines()[-1])
+    solved, unsolved = {}, {}
+    exec("\n".join(cells), solved)
+    exec(code, unsolved)
+    assert solved.items() <= unsolved.items()
+
+
 def ruff(root, *arguments):
     command = [sys.executable, "-m", "ruff", *arguments, "--no-cache"]
     return subprocess.run(command, cwd=root, capture_output=True, text=True)

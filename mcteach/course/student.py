@@ -6,6 +6,7 @@ from copy import deepcopy
 from nbformat import NotebookNode
 
 from mcteach.course.answers import find_markers, remove_answers
+from mcteach.course.kernel_advice import add_kernel_advice
 from mcteach.course.pairs import space_cells
 from mcteach.course.source import BuildError, CellError, assign_ids, tag
 
@@ -22,6 +23,7 @@ def student_copy(source: NotebookNode) -> NotebookNode:
         except BuildError as error:
             raise CellError(cell, str(error)) from None
     notebook.cells = [cell for cell in notebook.cells if tag(cell) != "solution"]
+    add_kernel_advice(notebook)
     space_cells(notebook)
     assign_ids(notebook)
     return notebook
