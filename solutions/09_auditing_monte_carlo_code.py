@@ -104,8 +104,9 @@ plots.show("Sixty intervals centred on the truth but too short: about a quarter 
 # | most runs low, and a few wild | heavy-tailed terms |
 # | no scatter at all | a seed fixed inside the function |
 #
-# Here it is the second. Resampling copies the same few hundred useful draws, and the formula counts
-# each copy as new. The repair is the self-normalised MCSE of chapter 02, with no resampling.
+# Here it is the second. Any bias is a small fraction of the scatter, while the scatter is far above
+# the claim. Resampling copies the same few hundred useful draws, and the formula counts each copy
+# as new. The repair is the self-normalised MCSE of chapter 02, with no resampling.
 #
 # Notice that comparing the real scatter with the claimed one did not use the truth. You can make
 # that check on the real problem, even when no answer is known.
@@ -119,8 +120,8 @@ demos.audit(factor=1.4, runs=30)
 # %% [markdown]
 # **Things to try**
 #
-# 1. A factor of 1.4 is what a forgotten $\sqrt 2$ does. Step through the seeds. How often do 30
-#    runs catch it? And 300?
+# 1. A factor of 1.4 is what a forgotten $\sqrt 2$ does. An audit of 30 runs may well miss it. Try
+#    five seeds, then five more with 300 runs.
 # 2. Set the factor to 1. Does the audit ever accuse an honest estimator?
 # 3. How small a fault can 1,000 runs detect reliably? What, then, does passing an audit prove?
 #
@@ -190,23 +191,25 @@ for share in misses(submitted_tail, 2 * stats.t.sf(4, 3), 400, np.random.default
 # %% [markdown] tags=["exercise"]
 # ### Exercise 9.2: repair it (10 min)
 #
-# Estimate $\mathrm{P}(|X| > \gamma)$ for the same $X$, from `n` draws of a proposal of your own
-# choosing, with an MCSE that can be trusted. It must work for any $\gamma$ from 4 to 40, where
-# crude Monte Carlo sees next to nothing. Aim for an MCSE under 10% of the answer at $n = 1{,}000$.
+# Choose a better proposal for $\mathrm{P}(|X| > \gamma)$, for the same $X$ and any $\gamma$ from 4
+# to 40. Return it as a SciPy distribution, in the way that `stats.norm(0, 2)` is one. Its terms
+# must have a finite variance, and 1,000 draws must give an MCSE under 10% of the answer. The check
+# finds that variance by numerical integration, so a proposal cannot pass by luck.
 
 
 # %% tags=["starter"]
-def repaired_tail(gamma, n, rng):
-    """Return (estimate, mcse) for P(|X| > gamma), where X is t with 3 degrees of freedom."""
-    # BEGIN SOLUTION
-    x = gamma * rng.standard_cauchy(n)
-    terms = (np.abs(x) > gamma) * stats.t.pdf(x, 3) / stats.cauchy.pdf(x, 0, gamma)
-    return terms.mean(), terms.std(ddof=1) / np.sqrt(n)
-    # END SOLUTION
+def repaired_proposal(gamma):
+    """Return a proposal for P(|X| > gamma), where X is t with 3 degrees of freedom."""
+    proposal = stats.cauchy(0, gamma)  # SOLUTION
+    return proposal
 
 
 # %% tags=["check"]
-mc.check("9.2", repaired_tail)
+mc.check("9.2", repaired_proposal)
+
+# %% tags=["solution"]
+print(f"exact {2 * stats.t.sf(4, 3):.4f}")
+mc.importance_sample(lambda x: abs(x) > 4, stats.t(3), repaired_proposal(4), 2000, rng=911)
 
 # %% [markdown] tags=["solution"]
 # A Cauchy of scale $\gamma$ puts half of its draws in the event, and its tails are heavier than the
@@ -215,6 +218,9 @@ mc.check("9.2", repaired_tail)
 
 # %% [markdown]
 # ## 3. "Pick a variance-reduction method"
+#
+# The moral of the first case: being wider is not the same as having heavier tails, and an ESS
+# describes only the weights that were drawn. Now for the second.
 #
 # A contract pays $h(Z) = \max(|Z| - 1,\ 0)$: it rewards a large move in either direction. Each
 # evaluation of $h$ is costly, and we have asked for a better estimate from the same 2,000.
@@ -388,9 +394,9 @@ for baseline in [np.array([10, 13, 16])[hospital], np.zeros(60)]:
 # ### Exercise 9.6: repair it (10 min)
 #
 # Write the test that matches the design. Keep the same statistic, the treated mean minus the
-# untreated mean, and the same one-sided alternative. Use `n` random relabellings, and return the
-# p-value with its MCSE. `treated` holds True and False, and `hospital` holds whole-number labels,
-# in any order.
+# untreated mean, and the same one-sided alternative. Use `n` random relabellings, count ties as in
+# chapter 07, and return the p-value with its MCSE. `treated` holds True and False, and `hospital`
+# holds whole-number labels, in any order.
 
 
 # %% tags=["starter"]
@@ -437,8 +443,8 @@ print(
 # **The error bar**
 #
 # - Does every number have one, and no more digits than it supports?
-# - Is it computed from terms that are independent repeats, and not from pairs, strata or resampled
-#   copies?
+# - Does it respect the design? Antithetic draws need pair means, strata need within-stratum
+#   variances, and resampled copies are not new draws.
 # - Are there enough hits? Do a few terms carry the sum?
 # - What does it leave out: a tolerance, a summary, a time step, a wrong model?
 #

@@ -7,7 +7,7 @@ from scipy import integrate, special, stats
 
 from ..permutation import permutation_test
 from .answers import call, repeat
-from .compare import Usual, expect_estimator, expect_honest_mcse, expect_mean, expect_sampled_test
+from .compare import expect_estimator, expect_honest_mcse, expect_mean, expect_sampled_test
 from .engine import exercise, written
 from .feedback import Mistake
 
@@ -51,59 +51,44 @@ def misses(answer: Any, rng: np.random.Generator) -> str:
     return "Your audit measures both kinds of miss. Now turn it on `submitted_tail`."
 
 
-def _expect_rare_event(
-    answer: Any,
-    setting: float,
-    rng: np.random.Generator,
-    truth: float,
-    what: str,
-    usual: Usual,
-    advice: str,
-) -> None:
-    """`answer(setting, 1000, rng)` must be right, with an honest MCSE near 10% or better."""
-    n = 1000
-    estimates, mcses = repeat(
-        answer, (setting, n), rng, usual=[(0, f"No draw reaches the event. {advice}")]
-    )
-    # Robust to one wild run, which would otherwise widen every tolerance below.
-    if (
-        np.median(np.abs(estimates - np.median(estimates))) > 0.1 * max(truth, np.median(estimates))
-        or np.median(estimates) == 0
-    ):
-        raise Mistake(f"For {what}, your runs scatter by well over 10% of the answer. {advice}")
-    expect_mean(estimates, truth, what, usual)
-    coverage = np.mean(np.abs(estimates - truth) <= 1.96 * mcses)
-    if coverage < 0.8 and stats.skew(estimates) > 1:
-        raise Mistake(
-            f"For {what}, only {coverage:.0%} of your intervals cover, and a few runs are wild. "
-            f"{advice}"
-        )
-    expect_honest_mcse(estimates, mcses, n, what)
-
-
 @exercise(
     "9.2",
     hints=[
         "The target's density falls as a power of x. No normal or exponential proposal has tails "
-        "as heavy as that.",
-        "Try a Cauchy proposal whose scale is γ: `gamma * rng.standard_cauchy(n)`, with density "
-        "`stats.cauchy.pdf(x, 0, gamma)`.",
+        "as heavy as that, however wide you make it.",
+        "Try a Cauchy or a t proposal, with a scale that is about γ.",
     ],
 )
-def repaired_tail(answer: Any, rng: np.random.Generator) -> str:
-    advice = "Use a proposal with power-law tails, on a scale that grows with γ."
+def repaired_proposal(answer: Any, rng: np.random.Generator) -> str:
     for gamma in (float(rng.integers(4, 7)), 40.0):
-        truth = 2 * stats.t.sf(gamma, 3)
-        usual = [
-            (truth / 2, "That is one tail. The event has two."),
-            (truth / gamma, "When you scale the proposal's draws, scale its density too."),
-            *[
-                (truth * share, f"Part of the tail is never reached. {advice}")
-                for share in np.arange(0.55, 1, 0.005)
-            ],
-        ]
-        _expect_rare_event(answer, gamma, rng, truth, f"γ = {gamma:g}", usual, advice)
-    return "Your estimates reach the far tail, and their intervals keep their promise."
+        proposal = call(answer, gamma)
+        x = gamma * np.geomspace(1, 1e6, 4000)
+        try:
+            log_q = np.array([proposal.logpdf(x), proposal.logpdf(-x)]).reshape(2, x.size)
+        except Exception:
+            raise Mistake(
+                "Return the proposal itself: a SciPy distribution such as `stats.norm(0, 2)`."
+            ) from None
+        if not np.isfinite(log_q[:, 1]).all():
+            raise Mistake(
+                f"For γ = {gamma:g}, your proposal is zero on part of the event, which has two "
+                "tails."
+            )
+        # The second moment of the terms is the integral of p²/q, taken here over log x.
+        log_height = 2 * stats.t.logpdf(x, 3) - log_q + np.log(x)
+        if not np.all(log_height[:, -1] < log_height[:, -500] - 0.01):
+            raise Mistake(
+                "Far enough out, your proposal's tails are too light, so the variance is still "
+                "infinite. A greater width only hides that for longer: use power-law tails."
+            )
+        second = integrate.trapezoid(np.exp(log_height), np.log(x)).sum()
+        error = np.sqrt((second / (2 * stats.t.sf(gamma, 3)) ** 2 - 1) / 1000)
+        if error > 0.1:
+            raise Mistake(
+                f"Your variance is finite, but for γ = {gamma:g} the MCSE from 1,000 draws is "
+                f"{error:.0%} of the answer. Put more draws just beyond γ: let the scale follow it."
+            )
+    return "Your proposal covers both tails, with a finite variance and a small error."
 
 
 written(
@@ -204,7 +189,7 @@ def false_alarms(answer: Any, rng: np.random.Generator) -> str:
 def repaired_test(answer: Any, rng: np.random.Generator) -> str:
     order, hospital = rng.permutation(14), np.repeat([3, 7], 7)
     treated = np.array([1, 1, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 0, 0], dtype=bool)
-    score = np.array([2.3, 0.4, 1.6, 0.1, 2.9, 1.1, 0.7, 9.5, 7.2, 8.8, 7.9, 8.3, 7.6, 8.6])
+    score = np.array([23.0, 4, 16, 1, 29, 11, 7, 95, 72, 88, 79, 83, 76, 86])
     groups, strata = (score[treated], score[~treated]), (hospital[treated], hospital[~treated])
 
     def exact(**options: Any) -> float:
@@ -236,19 +221,32 @@ def repaired_test(answer: Any, rng: np.random.Generator) -> str:
 def bad_year(answer: Any, rng: np.random.Generator) -> str:
     z = np.linspace(-10, 2, 1201)
 
-    def exact(k: int, density: Any = stats.norm.pdf) -> float:
-        return integrate.trapezoid(stats.binom.sf(k - 1, 50, special.expit(-4 - z)) * density(z), z)
+    def exact(k: int) -> float:
+        return integrate.trapezoid(
+            stats.binom.sf(k - 1, 50, special.expit(-4 - z)) * stats.norm.pdf(z), z
+        )
 
-    advice = "Move the proposal to the bad years that matter, and keep its SD at 1 or more."
+    advice = (
+        "Move the proposal to the bad years that matter, where Z is negative, and calculate the "
+        "chance of k failures given Z instead of simulating it."
+    )
     for k in (int(rng.integers(25, 28)), 35):
+        truth, what = exact(k), f"k = {k}"
+        estimates, mcses = repeat(answer, (k, 1000), rng, usual=[(0, advice)])
+        # Medians, since one wild run would widen every tolerance below.
+        typical = np.median(estimates)
+        if typical > 0.01:
+            raise Mistake(
+                f"For {what} you give about {typical:.2g}, the chance under your proposal: weight "
+                "by p/q."
+            )
+        if typical < truth / 10 or stats.median_abs_deviation(estimates) > 0.1 * typical:
+            raise Mistake(f"For {what}, a typical run is out by well over 10%. {advice}")
         usual = [
             (exact(k + 1), "That is more than k failures. For at least k, use `sf(k - 1, ...)`.")
         ]
-        usual += [
-            (share, "That is the chance under your proposal: weight by p/q.")
-            for share in np.arange(0.05, 1, 0.002)
-        ]
-        _expect_rare_event(answer, k, rng, exact(k), f"k = {k}", usual, advice)
+        expect_mean(estimates, truth, what, usual)
+        expect_honest_mcse(estimates, mcses, 1000, what)
     return "Your estimate is right and precise, and its MCSE is honest. It would pass an audit."
 
 

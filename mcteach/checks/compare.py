@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..estimate import Estimate
 from .answers import repeat
 from .feedback import Mistake
 
@@ -43,10 +44,12 @@ def expect_mean(estimates: NDArray[np.float64], truth: float, what: str, usual: 
     def matches(candidate: float) -> bool:
         return bool(abs(average - candidate) <= STANDARD_ERRORS * error + 1e-9 * abs(candidate))
 
+    if not np.isfinite(error):
+        raise Mistake(f"For {what}, your estimates are so large that their spread overflows.")
     if not matches(truth):
         raise Mistake(
-            f"For {what}, {estimates.size} runs of your function average {average:.4g} "
-            f"± {error:.1g}, but the exact value is {truth:.4g}."
+            f"For {what}, {estimates.size} runs of your function average "
+            f"{Estimate(average, error, estimates.size).brief}, but the exact value is {truth:.4g}."
             + (diagnosis(usual, matches) or " That gap is too wide to be Monte Carlo error.")
         )
 

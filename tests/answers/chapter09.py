@@ -18,17 +18,6 @@ def misses_by_z_scores(analysis, truth, runs, rng):
     return [np.mean(z < -1.96), np.mean(z > 1.96)]
 
 
-def tail_by_pareto(gamma, n, rng):
-    x = gamma / np.sqrt(1 - rng.random(n))
-    return mc.mean(2 * stats.t.pdf(x, 3) * x**3 / (2 * gamma**2))
-
-
-def tail_by_a_wider_t(gamma, n, rng):
-    x = gamma * rng.standard_t(3, n)
-    terms = np.where(abs(x) > gamma, gamma * ((3 + (x / gamma) ** 2) / (3 + x**2)) ** 2, 0)
-    return terms.mean(), terms.std() / np.sqrt(n)
-
-
 def payoff_by_strata(h, n, rng):
     values = h(special.ndtri((np.arange(50) + rng.random((n // 50, 50))) / 50))
     return values.mean(), np.sqrt(values.var(axis=0, ddof=1).mean() / n)
@@ -79,14 +68,15 @@ def bank_by_conditioning_on_the_loans(k, n, rng):
 
 RIGHT = {
     "9.1": [misses_by_counting, misses_by_z_scores],
-    "9.2": [tail_by_pareto, tail_by_a_wider_t],
+    "9.2": [
+        lambda gamma: stats.t(3, scale=1.2 * gamma),
+        lambda gamma: stats.t(df=0.5, scale=gamma / 2),
+    ],
     "9.4": [payoff_by_strata, payoff_by_weights],
     "9.5": [alarms_at_once, alarms_by_counting],
     "9.6": [strata_by_sorting, strata_by_labels],
     "9.7": [bank_from_a_t_proposal, bank_by_conditioning_on_the_loans],
 }
-CAUCHY = """x = gamma * rng.standard_cauchy(n)
-    terms = (np.abs(x) > gamma) * stats.t.pdf(x, 3) / stats.cauchy.pdf(x, 0, gamma)"""
 WRONG = {
     "9.1": [
         ("return too_low, too_high", "return too_high, too_low", "swapped"),
@@ -95,14 +85,12 @@ WRONG = {
         ("[analysis(rng) for _ in range(runs)]", "[analysis(rng)] * runs", "afresh"),
     ],
     "9.2": [
-        ("np.abs(x) > gamma", "x > gamma", "one tail"),
-        ("stats.cauchy.pdf(x, 0, gamma)", "stats.cauchy.pdf(x / gamma)", "scale its density"),
-        (CAUCHY, "terms = np.abs(rng.standard_t(3, n)) > gamma", "well over 10%"),
-        (
-            CAUCHY,
-            "x = rng.exponential(size=n); terms = 2 * stats.t.pdf(gamma + x, 3) * np.exp(x)",
-            "power-law",
-        ),
+        ("stats.cauchy(0, gamma)", "stats.norm(0, 2 * gamma)", "still infinite"),
+        ("stats.cauchy(0, gamma)", "stats.laplace(0, gamma)", "still infinite"),
+        ("stats.cauchy(0, gamma)", "stats.t(8, 0, gamma)", "still infinite"),
+        ("stats.cauchy(0, gamma)", "stats.pareto(2, scale=gamma)", "two tails"),
+        ("stats.cauchy(0, gamma)", "stats.t(3)", "let the scale follow"),
+        ("return proposal", "return proposal.rvs(1000)", "proposal itself"),
     ],
     "9.4": [
         ("z**2 - 1", "z", "control that is even"),
