@@ -3,18 +3,34 @@
 import os
 import subprocess
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from launcher.environment import Environment, SetupError
 
 ROOT = Path(__file__).resolve().parent.parent
-DEVELOPER_TOOLS = frozenset({"test", "lint", "dask", "instructor", "book"})  # extras in pyproject.toml
+# Extras in pyproject.toml. A command that is not listed gets the developer's tools.
+DEVELOPER_TOOLS = frozenset({"test", "lint", "dask", "instructor", "book"})
+EXTRAS: dict[str, frozenset[str]] = {
+    "lab": frozenset(),
+    "check": frozenset(),
+    "reset": frozenset(),
+    "assign": frozenset({"instructor"}),
+    "grade": frozenset({"instructor"}),
+    "book": frozenset({"book"}),
+}
 
 USAGE = """\
 usage: python run.py COMMAND
 
   lab [DIR] [OPTIONS]   open the course in JupyterLab; your notebooks are kept in DIR
                         (default: work), and OPTIONS such as --no-browser go to JupyterLab
+  check NOTEBOOK        run one of your notebooks and list which exercises pass
+  reset CHAPTER [DIR]   start a chapter again, keeping your version as a backup
+  book [ARGUMENTS]      build the course as a web site
+  assign ARGUMENTS      make a homework assignment (see: assign --help)
+  grade ARGUMENTS       grade a folder of submitted notebooks (see: grade --help)
   test [ARGUMENTS]      run the tests and the notebooks; ARGUMENTS go to pytest
   build [CHAPTERS]      execute solutions/ and generate notebooks/
   lint                  check style, formatting and types
@@ -25,11 +41,30 @@ The first run installs the pinned packages into .venv, which takes a few minutes
 def lab(environment: Environment, arguments: list[str]) -> int:
     if not arguments or arguments[0].startswith("-"):
         arguments = [str(environment.root / "work"), *arguments]
-    # -P: a student's random.py in the current folder must not stand in for the real module.
-    command = [str(environment.python), "-P", "-m", "mcteach", "lab", *arguments]
+    command = mcteach_command(environment, "lab", arguments)
     if os.name == "posix":  # become the server, so that every signal reaches it
         os.execve(command[0], command, environment.variables())
     return wait_for(command, environment, Path.cwd())
+
+
+def reset(environment: Environment, arguments: list[str]) -> int:
+    if len(arguments) == 1 and not arguments[0].startswith("-"):
+        arguments = [*arguments, str(environment.root / "work")]
+    return pass_on("reset", environment, arguments)
+
+
+def pass_on(name: str, environment: Environment, arguments: list[str]) -> int:
+    """Run a `mcteach` command where the user is, so that relative paths mean what they expect."""
+    return wait_for(mcteach_command(environment, name, arguments), environment, Path.cwd())
+
+
+def mcteach_command(environment: Environment, name: str, arguments: list[str]) -> list[str]:
+    # -P: a student's random.py in the current folder must not stand in for the real module.
+    return [str(environment.python), "-P", "-m", "mcteach", name, *arguments]
+
+
+def book(environment: Environment, arguments: list[str]) -> int:
+    return run_module(environment, "book", *arguments)
 
 
 def test(environment: Environment, arguments: list[str]) -> int:
@@ -51,7 +86,17 @@ def lint(environment: Environment, arguments: list[str]) -> int:
     return int(any(statuses))
 
 
-COMMANDS = {"lab": lab, "test": test, "build": build, "lint": lint}
+COMMANDS: dict[str, Callable[[Environment, list[str]], int]] = {
+    "lab": lab,
+    "check": partial(pass_on, "check"),
+    "reset": reset,
+    "book": book,
+    "assign": partial(pass_on, "assign"),
+    "grade": partial(pass_on, "grade"),
+    "test": test,
+    "build": build,
+    "lint": lint,
+}
 
 
 def run_module(environment: Environment, *arguments: str) -> int:
@@ -79,7 +124,7 @@ def main(arguments: list[str], root: Path = ROOT) -> int:
     name, *rest = arguments
     try:
         environment = Environment(root)
-        environment.prepare(frozenset() if name == "lab" else DEVELOPER_TOOLS)
+        environment.prepare(EXTRAS.get(name, DEVELOPER_TOOLS))
         return COMMANDS[name](environment, rest)
     except SetupError as error:
         print(f"\n{error}", file=sys.stderr)

@@ -68,8 +68,25 @@ def test_a_bad_folder_gets_a_message_and_no_server(tmp_path, capsys, served):
     assert served == []
 
 
+@pytest.mark.parametrize(("place", "folder"), [(".", []), (".", ["work"]), ("work", [])])
+def test_reset_finds_the_work_folder(tmp_path, monkeypatch, capsys, place, folder):
+    cli.main(["init"])
+    (tmp_path / "work" / lab.FIRST_CHAPTER).write_text("mine")
+    monkeypatch.chdir(place)
+    assert cli.main(["reset", "0", *folder]) == 0
+    [backup] = (tmp_path / "work").glob("*.backup1.ipynb")
+    assert backup.read_text() == "mine" and backup.name in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
-    ("arguments", "status"), [([], 2), (["init", "--port"], 2), (["lab", "--help"], 0)]
+    ("arguments", "status"),
+    [
+        ([], 2),
+        (["init", "--port"], 2),
+        (["reset"], 2),
+        *[(["check", "a.ipynb", "--timeout", value], 2) for value in ("0", "nan", "soon")],
+        *[([name, "--help"], 0) for name in ("lab", "reset", "check", "assign", "grade")],
+    ],
 )
 def test_usage(capsys, arguments, status):
     with pytest.raises(SystemExit) as stop:

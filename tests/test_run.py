@@ -190,6 +190,30 @@ def test_lab_works_beside_run_py_and_needs_no_developer_tools(clone, steps, prog
     assert steps == ["venv", "."]
 
 
+@pytest.mark.parametrize(
+    ("line", "target", "expected", "in_clone"),
+    [
+        ("book --help", ".[book]", "-m book --help", True),
+        ("assign hw1 2.1", ".[instructor]", "-P -m mcteach assign hw1 2.1", False),
+        ("grade hw1 inbox", ".[instructor]", "-P -m mcteach grade hw1 inbox", False),
+        ("check a.ipynb", ".", "-P -m mcteach check a.ipynb", False),
+        ("reset 02 mine", ".", "-P -m mcteach reset 02 mine", False),
+        ("reset --help", ".", "-P -m mcteach reset --help", False),
+        ("reset 02", ".", "-P -m mcteach reset 02 WORK", False),
+    ],
+)
+def test_each_command_gets_its_extras_and_folder(
+    clone, steps, monkeypatch, line, target, expected, in_clone
+):
+    calls = []
+    monkeypatch.setattr(commands, "wait_for", lambda *call: calls.append(call) or 3)
+    assert commands.main(line.split(), clone) == 3
+    [(command, _, folder)] = calls
+    assert steps == ["venv", target]
+    assert command[1:] == [word.replace("WORK", str(clone / "work")) for word in expected.split()]
+    assert folder == (clone if in_clone else Path.cwd())
+
+
 def test_lint_runs_every_tool_and_fails_if_one_does(ready, programs):
     assert commands.main(["lint"], ready.root) == 1
     expected = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]

@@ -2,14 +2,18 @@
 
 import codecs
 import errno
+import itertools
 import json
 import os
+import shutil
+import sys
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from mcteach.course import workfolder
+from mcteach.course.reset import reset
 from mcteach.course.workfolder import WorkFolderError, init
 
 NAME, BESIDE = "01_crude.ipynb", "01_crude.new.ipynb"
@@ -199,3 +203,123 @@ def test_a_damaged_or_empty_course_is_reported(work, course):
     (course / NAME).unlink()
     with pytest.raises(WorkFolderError, match="no course notebooks"):
         init(work, course)
+
+
+def backup(number):
+    return f"01_crude.backup{number}.ipynb"
+
+
+@pytest.mark.parametrize("chapter", ["1", "01", "01_crude", NAME, f"work/{NAME}"])
+def test_reset_keeps_a_backup_and_the_chapter_counts_as_unedited(work, course, chapter):
+    (work / NAME).write_bytes(b"\xff not even a notebook")
+    write(course / NAME, "second")
+    assert backup(1) in reset(chapter, work, course)[0]
+    assert (work / backup(1)).read_bytes() == b"\xff not even a notebook"
+    assert text(work / NAME) == ["second"]
+    write(course / NAME, "third")
+    assert init(work, course) == [f"Updated {NAME}, which you had not edited."]
+
+
+@pytest.mark.parametrize("links", [True, False])
+def test_no_backup_is_overwritten_and_the_latest_has_the_top_number(
+    work, course, monkeypatch, links
+):
+    def no_links(*paths):
+        raise PermissionError
+
+    if not links:
+        monkeypatch.setattr(os, "link", no_links)
+    for attempt in ("a", "b", "c"):
+        write(work / NAME, attempt)
+        reset("1", work, course)
+    (work / backup(1)).unlink()
+    write(work / NAME, "d")
+    reset("1", work, course)
+    assert listing(work) == [backup(2), backup(3), backup(4), NAME]
+    assert [text(work / name) for name in listing(work)] == [["b"], ["c"], ["d"], ["π = 1"]]
+
+
+def test_reset_with_nothing_to_keep_makes_no_backup(work, course):
+    assert "already" in reset("1", work, course)[0]
+    (work / NAME).unlink()
+    reset("1", work, course)
+    assert listing(work) == [NAME]
+
+
+def test_reset_leaves_a_newer_record_alone(work, course, record):
+    record.write_text('{"format": 2}')
+    write(work / NAME, "mine")
+    reset("1", work, course)
+    assert record.read_text() == '{"format": 2}'
+
+
+def test_reset_refuses_the_wrong_chapter_or_folder(work, course, monkeypatch):
+    with pytest.raises(WorkFolderError, match="no chapter '7'. Choose from 01"):
+        reset("7", work, course)
+    with pytest.raises(WorkFolderError, match="not a work folder"):
+        reset("1", work / "typo", course)
+    with pytest.raises(WorkFolderError, match="course's own copies"):
+        reset("1", course, course)
+    write(work / NAME, "mine")
+    monkeypatch.setattr(workfolder.os, "access", lambda path, mode: False)
+    with pytest.raises(WorkFolderError, match="read-only. Make it writable"):
+        reset("1", work, course)
+    assert [text(work / name) for name in listing(work)] == [["mine"]]
+
+
+@pytest.fixture(params=["init", "reset"])
+def update(request, work, course):
+    """A command to run on a folder with edits, after the course has changed."""
+    write(work / NAME, "mine")
+    write(course / NAME, "second")
+    write(course / "02_next.ipynb", "next")
+    return lambda folder: (
+        init(folder, course) if request.param == "init" else reset("1", folder, course)
+    )
+
+
+def require_nothing_lost(folder, update):
+    """Every notebook is whole, the edit is in one of them, and trying again finishes the job."""
+    assert ["mine"] in [text(path) for path in folder.glob("*.ipynb")]
+    update(folder)
+    found = [text(path) for path in folder.glob("*.ipynb")]
+    assert ["mine"] in found and found.count(["second"]) == 1
+
+
+def test_a_kill_at_any_moment_loses_nothing(work, update, tmp_path):
+    """A kill leaves the folder as it is at that moment, so copy it around each step on disk."""
+    moments = []
+
+    def copy(frame, event, function):
+        steps = {"open", "write", "flush", "replace", "link", "unlink", "mkdir"}
+        if event in ("c_call", "c_return") and function.__name__ in steps:
+            moments.append(shutil.copytree(work, tmp_path / f"killed {len(moments)}"))
+
+    sys.setprofile(copy)
+    try:
+        update(work)
+    finally:
+        sys.setprofile(None)
+    assert any(list(folder.glob(".*.tmp")) for folder in moments)
+    for folder in moments:
+        require_nothing_lost(folder, update)
+
+
+@pytest.mark.parametrize("files_that_fit", [0, 1, 2])
+def test_a_disk_that_fills_midway_loses_nothing(work, update, monkeypatch, files_that_fit):
+    files = itertools.count()
+
+    def fill(descriptor):
+        if next(files) >= files_that_fit:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fill)
+        try:
+            said = "".join(update(work))
+        except WorkFolderError as error:
+            said = str(error)
+            assert "Free some disk space" in said
+    assert all(name in said for name in listing(work) if name != NAME)
+    assert not list(work.rglob("*.tmp"))
+    require_nothing_lost(work, update)

@@ -2,12 +2,18 @@
 
 import argparse
 import io
+import math
+import os
 import sys
 from pathlib import Path
 
 from mcteach.course import lab, workfolder
+from mcteach.course.homework.commands import add_commands
+from mcteach.course.reading import NotebookError
+from mcteach.course.reset import reset
 
 DEFAULT_FOLDER = "work"
+CELL_SECONDS = 60
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -27,7 +33,74 @@ def make_parser() -> argparse.ArgumentParser:
             default=DEFAULT_FOLDER,
             help="the work folder (default: %(default)s)",
         )
+        command.set_defaults(run=run_lab if name == "lab" else run_init)
+
+    summary = "Start a chapter again. Your version is kept beside it as a backup."
+    command = commands.add_parser("reset", help=summary, description=summary)
+    command.add_argument("chapter", metavar="CHAPTER", help="its number, such as 02")
+    command.add_argument(
+        "folder",
+        metavar="DIR",
+        nargs="?",
+        help=f"the work folder (default: the one you are in, or else {DEFAULT_FOLDER})",
+    )
+    command.set_defaults(run=run_reset)
+
+    summary = "Run a notebook, without changing it, and list which exercises pass."
+    command = commands.add_parser("check", help=summary, description=summary)
+    command.add_argument("notebook", metavar="NOTEBOOK", help="a saved .ipynb file")
+    command.add_argument(
+        "--timeout",
+        metavar="SECONDS",
+        type=seconds,
+        default=CELL_SECONDS,
+        help="stop any cell that runs for longer (default: %(default)s)",
+    )
+    command.set_defaults(run=run_check)
+
+    add_commands(commands)
     return parser
+
+
+def seconds(text: str) -> float:
+    try:
+        if 0 < (value := float(text)) < math.inf:
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number, such as 120")
+
+
+def full_path(text: str) -> Path:
+    return Path(os.path.expanduser(text)).absolute()
+
+
+def run_init(parsed: argparse.Namespace) -> int:
+    folder = full_path(parsed.folder)
+    print(*workfolder.init(folder), f"Your notebooks are in {folder}", sep="\n", flush=True)
+    return 0
+
+
+def run_lab(parsed: argparse.Namespace) -> int:
+    lab.check_options(parsed.lab_options)
+    run_init(parsed)
+    lab.serve(full_path(parsed.folder), parsed.lab_options)
+    return 0
+
+
+def run_reset(parsed: argparse.Namespace) -> int:
+    # JupyterLab's terminal opens inside the work folder.
+    folder = full_path(parsed.folder or ("." if workfolder.RECORD.exists() else DEFAULT_FOLDER))
+    print(*reset(parsed.chapter, folder), f"Your notebooks are in {folder}", sep="\n")
+    return 0
+
+
+def run_check(parsed: argparse.Namespace) -> int:
+    from mcteach.course.progress import check_notebook  # slow to import
+
+    lines, finished = check_notebook(full_path(parsed.notebook), parsed.timeout)
+    print(*lines, sep="\n")
+    return 0 if finished else 1
 
 
 def split_lab_options(arguments: list[str]) -> tuple[list[str], list[str]]:
@@ -44,18 +117,11 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a folder's name may not fit the code page
         sys.stdout.reconfigure(errors="backslashreplace")
     ours, options = split_lab_options(sys.argv[1:] if arguments is None else arguments)
-    parsed = make_parser().parse_args(ours)
-    folder = Path(parsed.folder).expanduser().absolute()
+    parsed = make_parser().parse_args(ours, argparse.Namespace(lab_options=options))
     try:
-        lab.check_options(options)
-        for line in workfolder.init(folder):
-            print(line)
-        print(f"Your notebooks are in {folder}", flush=True)
-        if parsed.command == "lab":
-            lab.serve(folder, options)
-    except (workfolder.WorkFolderError, lab.OptionError) as error:
+        return int(parsed.run(parsed))
+    except (workfolder.WorkFolderError, lab.OptionError, NotebookError) as error:
         print(f"mcteach: {error}", file=sys.stderr)
-        return 1
+        return 2 if isinstance(error, NotebookError) else 1  # for `check`, 1 means work to do
     except KeyboardInterrupt:
         return 130
-    return 0

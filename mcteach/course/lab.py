@@ -77,9 +77,6 @@ def serve(folder: Path, options: list[str]) -> None:
     os.environ.update(variables(config))
     print("Starting JupyterLab. To stop it, save your work and press Ctrl-C here.", flush=True)
 
-    # jsonschema's optional check of "iri" strings, which Jupyter's schemas don't have, spends
-    # seconds building a parser on import. None makes the import fail, which jsonschema allows for.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from jupyterlab.labapp import LabApp  # reads the variables above when imported
 
     ours = [argument for argument in server_arguments(folder) if argument not in options]

@@ -14,11 +14,12 @@ import itertools
 import json
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 STATE_FOLDER = ".mcteach"
+RECORD = Path(STATE_FOLDER, "record.json")
 RECORD_FORMAT = 1
 CHAPTERS = "[0-9][0-9]_*.ipynb"
 
@@ -36,22 +37,25 @@ def course_notebooks() -> Path:
 def init(folder: Path, source: Path | None = None) -> list[str]:
     """Bring `folder` up to date with the notebooks in `source`, and say what was done."""
     source = source or course_notebooks()
-    chapters = {path.name: student_copy(path) for path in sorted(source.glob(CHAPTERS))}
-    if not chapters:
-        raise WorkFolderError(
-            f"There are no course notebooks in {source}. Download or install the course again."
-        )
-    with explain_errors(folder):
+    chapters = {path.name: student_copy(path) for path in find_chapters(source)}
+    report: list[str] = []
+    with explain_errors(folder, done=report):
         make_folder(folder, source)
-        path = folder / STATE_FOLDER / "record.json"
-        record, ours_to_write, report = read_record(path)
+        record, ours_to_write, advice = read_record(folder / RECORD)
+        report += advice
         for name, content in chapters.items():
             report += hand_out(folder / name, content, record)
         if ours_to_write:
-            path.parent.mkdir(exist_ok=True)
-            text = json.dumps({"format": RECORD_FORMAT, "notebooks": record}, indent=1)
-            write_atomically(path, text.encode() + b"\n")
+            write_record(folder, record)
     return report
+
+
+def find_chapters(source: Path) -> list[Path]:
+    if chapters := sorted(source.glob(CHAPTERS)):
+        return chapters
+    raise WorkFolderError(
+        f"There are no course notebooks in {source}. Download or install the course again."
+    )
 
 
 def make_folder(folder: Path, source: Path) -> None:
@@ -148,7 +152,15 @@ def read_record(path: Path) -> tuple[dict[str, str], bool, list[str]]:
         return {}, True, ["The folder's record was damaged and is rebuilt. No work is lost."]
 
 
-def write_atomically(path: Path, content: bytes) -> None:
+def write_record(folder: Path, record: dict[str, str]) -> None:
+    (folder / STATE_FOLDER).mkdir(exist_ok=True)
+    text = json.dumps({"format": RECORD_FORMAT, "notebooks": record}, indent=1)
+    write_atomically(folder / RECORD, text.encode() + b"\n")
+
+
+def write_atomically(
+    path: Path, content: bytes, put: Callable[[Path, Path], None] = os.replace
+) -> None:
     """Whatever happens, `path` holds either all of its old content or all of the new."""
     temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
     try:
@@ -156,13 +168,14 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        os.replace(temporary, path)
+        put(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
 
 
 @contextmanager
-def explain_errors(folder: Path) -> Iterator[None]:
+def explain_errors(folder: Path, done: Sequence[str] = ()) -> Iterator[None]:
+    """Turn a failure to write into advice, followed by what had been `done` by then."""
     try:
         yield
     except OSError as error:
@@ -170,5 +183,6 @@ def explain_errors(folder: Path) -> Iterator[None]:
         fix = "Free some disk space" if full else "Make it writable"
         raise WorkFolderError(
             f"Can't write to {folder}: {error.strerror or error}. "
-            f"{fix}, or name another folder for your work."
+            f"{fix}, or name another folder for your work. No work is lost."
+            + "".join(f"\n  Before that: {line}" for line in done)
         ) from error

@@ -1,0 +1,123 @@
+"""`mcteach check`: run a student's notebook, and say how each exercise stands."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mcteach.course import workfolder
+from mcteach.course.reading import Cell, NotebookError, read_cells
+from mcteach.course.rerun import Outcome, run_cells
+from mcteach.course.student import INVITATION
+
+PASSED, WRITTEN, WRONG = "passed", "written", "not yet right"
+UNATTEMPTED, MISSING = "not attempted", "check cell missing"
+VERDICTS = {"passed": PASSED, "not yet right": WRONG, "not attempted yet": UNATTEMPTED}
+
+HEADING = re.compile(r"#+ Exercise (\d+\.\d+)\b.*")
+CHECK_CALL = re.compile(r"""^[^#\n]*\bcheck\(\s*(?:exercise=)?["']?(\d+\.\d+)""", re.MULTILINE)
+
+
+@dataclass
+class Exercise:
+    """Where an exercise is in a notebook, as indices of cells."""
+
+    in_words: bool = False
+    section: list[int] = field(default_factory=list)  # from its heading to the next one
+    checks: list[int] = field(default_factory=list)
+
+
+def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
+    """The lines of the report, and whether every exercise is passed or written."""
+    cells = read_cells(path)
+    exercises = find_exercises(cells)
+    original = _original(path, cells)
+    for name, exercise in find_exercises(original).items():  # whatever the student has deleted
+        exercises.setdefault(name, Exercise()).in_words = exercise.in_words
+    if not exercises:
+        raise NotebookError(
+            f"{path} has no exercise of the course in it. Name a chapter from your work folder."
+        )
+    code = {index: cell.text for index, cell in enumerate(cells) if cell.kind == "code"}
+    outcomes = run_cells(code, path.parent, seconds)
+
+    lines: list[str] = []
+    counts: Counter[str] = Counter()
+    for name in sorted(exercises, key=lambda name: [*map(int, name.split("."))]):
+        exercise = exercises[name]
+        if exercise.in_words:
+            status, message = _written_status(exercise, cells, original)
+        else:
+            status, message = _coded_status(name, exercise, outcomes)
+        counts[status] += 1
+        lines.append(f"Exercise {name}: {status}. {message}".rstrip())
+    faults = [
+        f"  Cell {index + 1} (`{_first_line(code[index])}`) {outcome.fault}"
+        for index, outcome in outcomes.items()
+        if outcome.fault
+    ]
+    if faults:
+        lines += ["", "Cells that did not finish:", *faults]
+    statuses = [PASSED, WRITTEN, WRONG, UNATTEMPTED, MISSING]
+    summary = ", ".join(f"{counts[status]} {status}" for status in statuses if counts[status])
+    return [*lines, "", f"In all: {summary}."], set(counts) <= {PASSED, WRITTEN}
+
+
+def find_exercises(cells: list[Cell]) -> dict[str, Exercise]:
+    """Go by the text, as a student who types a cell again does not restore its tag."""
+    exercises: dict[str, Exercise] = {}
+    current = None
+    for index, (kind, text) in enumerate(cells):
+        if kind == "markdown" and (heading := HEADING.match(text.lstrip())):
+            current = exercises.setdefault(heading[1], Exercise())
+            current.in_words = "in words" in heading[0]
+        elif kind == "markdown" and text.startswith("## "):
+            current = None
+        elif current is not None:
+            current.section.append(index)
+            current.in_words |= text == INVITATION and not current.checks
+        if kind == "code":
+            for name in CHECK_CALL.findall(text):
+                exercises.setdefault(name, Exercise()).checks.append(index)
+    return exercises
+
+
+def _original(path: Path, cells: list[Cell]) -> list[Cell]:
+    """The chapter that the notebook began as, known by its title or else by its file name."""
+    files = sorted(workfolder.course_notebooks().glob(workfolder.CHAPTERS))
+    chapters = {file.stem: read_cells(file) for file in files}
+    openings = {_first_line(cell.text) for cell in cells}
+    titled = (c for c in chapters.values() if c and _first_line(c[0].text) in openings)
+    named = (c for stem, c in chapters.items() if stem in path.name)
+    return next(titled, None) or next(named, [])
+
+
+def _coded_status(name: str, exercise: Exercise, outcomes: dict[int, Outcome]) -> tuple[str, str]:
+    if not exercise.checks:
+        return MISSING, f'Add a cell with `mc.check("{name}", your_function)` after your answer.'
+    verdict = re.compile(rf"Exercise {re.escape(name)}: ({'|'.join(VERDICTS)})\. ?(.*)")
+    for index in reversed(exercise.checks):
+        if found := verdict.findall(outcomes[index].shown):
+            words, message = found[-1]
+            return VERDICTS[words], message if VERDICTS[words] == WRONG else ""
+    last = exercise.checks[-1]
+    if outcomes[last].fault is None:
+        return MISSING, f"Cell {last + 1} showed no result. Make `mc.check(...)` its last line."
+    # A check's NameError is the effect, and a fault in the answer above it the cause.
+    first = next(i for i in [*exercise.section, last] if i in outcomes and outcomes[i].fault)
+    return WRONG, f"Cell {first + 1} {outcomes[first].fault}"
+
+
+def _written_status(exercise: Exercise, cells: list[Cell], original: list[Cell]) -> tuple[str, str]:
+    for cell in (cells[index] for index in exercise.section):
+        if (
+            cell.kind != "code"
+            and cell not in original
+            and cell.text.replace(INVITATION, "").strip()
+        ):
+            return WRITTEN, "Words are not marked here: compare yours with the model answer."
+    return UNATTEMPTED, "Answer in words, in the text cell below the question."
+
+
+def _first_line(text: str) -> str:
+    return text.strip().partition("\n")[0][:60]

@@ -1,0 +1,72 @@
+"""`mcteach reset`: start a chapter again, keeping the student's version as a backup."""
+
+import itertools
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from mcteach.course import workfolder
+from mcteach.course.workfolder import WorkFolderError
+
+
+def reset(chapter: str, folder: Path, source: Path | None = None) -> list[str]:
+    """Put the course's copy of one chapter in `folder`, and say what was done."""
+    source = source or workfolder.course_notebooks()
+    original = find_chapter(chapter, source)
+    content, target = workfolder.student_copy(original), folder / original.name
+    report: list[str] = []
+    with workfolder.explain_errors(folder, done=report):
+        if not (target.exists() or (folder / workfolder.STATE_FOLDER).is_dir()):
+            raise WorkFolderError(
+                f"{folder} is not a work folder. Name yours after the chapter, "
+                "or make one with `mcteach init`."
+            )
+        workfolder.make_folder(folder, source)
+        if target.is_dir():
+            raise WorkFolderError(f"{target} is a folder, not a notebook. Rename it first.")
+        theirs = target.read_bytes() if target.exists() else None
+        if theirs == content:
+            return [f"{target.name} is already as the course has it."]
+        if theirs is not None:
+            report.append(f"Your version is kept as {back_up(target, theirs)}")
+        workfolder.write_atomically(target, content)
+    # The reset is done, and must be reported even if this fails: the next `init` mends the record.
+    with suppress(OSError):
+        record, ours_to_write, _ = workfolder.read_record(folder / workfolder.RECORD)
+        if ours_to_write:
+            workfolder.write_record(folder, record | {target.name: workfolder.fingerprint(content)})
+    advice = "If it is open in JupyterLab, choose File > Reload Notebook from Disk."
+    return [*report, f"Reset {target.name}. {advice}"]
+
+
+def find_chapter(chapter: str, source: Path) -> Path:
+    """The course's notebook for a number, such as 2 or 02, or a file name."""
+    available = workfolder.find_chapters(source)
+    name = Path(chapter).name.removesuffix(".ipynb").zfill(2)
+    for path in available:
+        if chapter and name in (path.name[:2], path.stem):
+            return path
+    numbers = ", ".join(path.name[:2] for path in available)
+    raise WorkFolderError(f"There is no chapter {chapter!r}. Choose from {numbers}.")
+
+
+def back_up(target: Path, content: bytes) -> str:
+    """Save the content under a name numbered after every earlier backup, and return the name."""
+    prefix = f"{target.stem}.backup"
+    endings = [path.stem.removeprefix(prefix) for path in target.parent.glob(f"{prefix}*.ipynb")]
+    numbers = itertools.count(1 + max(map(int, filter(str.isdecimal, endings)), default=0))
+    while True:
+        backup = target.with_name(f"{prefix}{next(numbers)}.ipynb")
+        with suppress(FileExistsError):
+            workfolder.write_atomically(backup, content, put=_put_without_replacing)
+            return backup.name
+
+
+def _put_without_replacing(temporary: Path, path: Path) -> None:
+    try:
+        os.link(temporary, path)
+    except FileExistsError:
+        raise
+    except OSError:  # memory sticks and some network drives have no links
+        path.touch(exist_ok=False)
+        os.replace(temporary, path)
