@@ -1,4 +1,12 @@
-"""Setting and grading homework with nbgrader: `mcteach assign` and `mcteach grade`."""
+"""Setting and grading homework with nbgrader: `mcteach assign` and `mcteach grade`.
+
+`selection` finds what exercises need, `notebook` lays it out, and `assign` releases it.
+`submissions` reads what was handed in, `runner` runs it, `grade` has nbgrader score it, and
+`marks` writes the table. Course folders refer to `settings.configure` and `hidden.require` by
+name, so those two can never be moved.
+"""
+
+CELL_SECONDS = 60
 
 
 class HomeworkError(Exception):

@@ -1,24 +1,102 @@
 """The `assign` and `grade` commands. nbgrader is imported only when one of them runs."""
 
 import argparse
+import os
+import re
 import sys
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
-from mcteach.course.homework import HomeworkError
+from mcteach.course.homework import CELL_SECONDS, HomeworkError
 
 ASSIGN = "Make an nbgrader assignment from exercises of the course."
 GRADE = "Grade a folder of submitted notebooks. This runs the students' code with your rights."
 
 
 def add_commands(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    """Add both commands. Each sets `run`, which takes the parsed arguments and returns a status."""
     assign = subparsers.add_parser("assign", help=ASSIGN, description=ASSIGN)
-    assign.add_argument("name", metavar="NAME", help="the assignment's name, such as hw1")
-    assign.set_defaults(run=lambda parsed: _run(_assign, parsed))
-
     grade = subparsers.add_parser("grade", help=GRADE, description=GRADE)
-    grade.add_argument("name", metavar="NAME", help="the assignment's name")
-    grade.set_defaults(run=lambda parsed: _run(_grade, parsed))
+    for command, function in [(assign, _assign), (grade, _grade)]:
+        _allow_options_anywhere(command)
+        command.set_defaults(run=partial(_run, function))
+        command.add_argument("name", metavar="NAME", help="the assignment's name, such as hw1")
+        command.add_argument(
+            "--course",
+            metavar="DIR",
+            type=_path,
+            default="course",
+            help="the nbgrader course folder (default: %(default)s)",
+        )
+
+    assign.add_argument(
+        "exercises",
+        metavar="ID[=POINTS]",
+        nargs="*",
+        help="exercises, such as 1.1 2.3=5; the points default to the minutes in the heading. "
+        "With none, NAME is a ready assignment: hw1, hw2, hw3 or hw4",
+    )
+    assign.add_argument(
+        "--solutions", metavar="DIR", type=_path, help="the solutions folder of a clone"
+    )
+    assign.add_argument(
+        "--private",
+        metavar="FILE",
+        type=_path,
+        action="append",
+        default=[],
+        help="a file of your own exercises, written like a chapter; may be repeated",
+    )
+    assign.add_argument(
+        "--force", action="store_true", help="replace an existing assignment, keeping a backup"
+    )
+
+    grade.add_argument(
+        "folder",
+        metavar="FOLDER",
+        type=_path,
+        nargs="?",
+        help="the submissions; leave it out to bring the marks and feedback up to date",
+    )
+    grade.add_argument(
+        "--again", action="store_true", help="also run the files that have been graded before"
+    )
+    grade.add_argument(
+        "--student-pattern",
+        metavar="REGEX",
+        type=_pattern,
+        help="finds the student in a file's path: the first group, or else the whole match",
+    )
+    grade.add_argument(
+        "--timeout",
+        metavar="SECONDS",
+        type=_positive,
+        default=CELL_SECONDS,
+        help="how long one cell may run (default: %(default)s)",
+    )
+    grade.add_argument(
+        "--jobs",
+        metavar="N",
+        type=_positive,
+        default=min(os.cpu_count() or 1, 4),
+        help="submissions to run at once (default: %(default)s)",
+    )
+
+
+def _allow_options_anywhere(parser: argparse.ArgumentParser) -> None:
+    """On Python 3.11, argparse would reject the FOLDER in `grade NAME --again FOLDER`."""
+
+    def parse(*arguments: Any) -> Any:
+        del vars(parser)["parse_known_args"]  # the intermixed method calls the ordinary one
+        try:
+            return parser.parse_known_intermixed_args(*arguments)
+        finally:
+            vars(parser)["parse_known_args"] = parse
+
+    vars(parser)["parse_known_args"] = parse
 
 
 def _run(command: Callable[[argparse.Namespace], int], parsed: argparse.Namespace) -> int:
@@ -37,8 +115,40 @@ def _run(command: Callable[[argparse.Namespace], int], parsed: argparse.Namespac
 
 
 def _assign(parsed: argparse.Namespace) -> int:
-    raise HomeworkError("`assign` is not available yet.")
+    from mcteach.course.homework.assign import assign
+    from mcteach.course.homework.folder import Assignment
+
+    assignment = Assignment(parsed.course, parsed.name)
+    assign(assignment, parsed.exercises, parsed.solutions, parsed.private, force=parsed.force)
+    return 0
 
 
 def _grade(parsed: argparse.Namespace) -> int:
-    raise HomeworkError("`grade` is not available yet.")
+    from mcteach.course.homework.folder import Assignment
+    from mcteach.course.homework.grade import grade
+
+    all_graded = grade(
+        Assignment(parsed.course, parsed.name, parsed.timeout),
+        parsed.folder,
+        pattern=parsed.student_pattern,
+        again=parsed.again,
+        jobs=parsed.jobs,
+    )
+    return 0 if all_graded else 3
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser().resolve()
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
+    return int(text)
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    try:
+        return re.compile(text)
+    except re.error as error:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a regular expression: {error}") from None

@@ -1,0 +1,139 @@
+"""`mcteach assign`: make an assignment, try it on its model answers, and release it."""
+
+import math
+import tempfile
+import tomllib
+from collections.abc import Sequence
+from copy import deepcopy
+from pathlib import Path
+
+from nbformat import NotebookNode
+from nbgrader.converters import GenerateAssignment
+
+import mcteach
+from mcteach.course.homework import HomeworkError
+from mcteach.course.homework.folder import CONFIG, Assignment, write
+from mcteach.course.homework.notebook import instructor_copy
+from mcteach.course.homework.runner import Runner
+from mcteach.course.homework.selection import Chapter, select
+from mcteach.course.pairs import ipynb_text
+from mcteach.course.source import BuildError, read_source, sources
+from mcteach.course.student import student_copy
+
+READY: dict[str, list[str]] = tomllib.loads(Path(__file__).with_name("ready.toml").read_text())
+
+
+def assign(
+    assignment: Assignment,
+    exercises: Sequence[str],
+    solutions: Path | None,
+    private: Sequence[Path],
+    *,
+    force: bool,
+) -> None:
+    name = assignment.name
+    if not exercises and name not in READY:
+        raise HomeworkError(
+            f"say which exercises go in {name}, as in `mcteach assign {name} 1.1 2.3`, "
+            f"or choose a ready assignment: {', '.join(READY)}."
+        )
+    asked = _points(exercises or READY[name])
+    source, release = assignment.notebook("source"), assignment.notebook("release")
+    existing = [p for copy in (source, release) for p in copy.parent.rglob("*") if p.is_file()]
+    if existing and not force:
+        raise HomeworkError(
+            f"{name} already exists in {assignment.root}. "
+            "Choose another name, or add --force to replace it and keep a backup."
+        )
+    chapters = select([*_chapter_files(solutions, required=not private), *private], list(asked))
+    minutes = {n: m for chapter in chapters for n, m in chapter.minutes.items()}
+    points = {n: worth or max(minutes[n], 1) for n, worth in asked.items()}
+    _refuse_leaks(chapters)
+    notebook = instructor_copy(name, chapters, points, assignment.secret())
+    _refuse_changed_cells(assignment, notebook)
+    _try_model_answers(notebook)
+
+    for path in existing:
+        print(f"Kept the old {path.name} as {assignment.set_aside(path)}")
+    write(source, ipynb_text(notebook).encode())
+    assignment.convert(GenerateAssignment)
+    config = assignment.root / "nbgrader_config.py"
+    if not config.exists():
+        write(config, CONFIG.encode())
+    elif "mcteach" not in config.read_text(encoding="utf-8", errors="replace"):
+        print(f"Before you use nbgrader's own commands, add this to {config}:\n\n{CONFIG}")
+
+    listed = ", ".join(f"{n} ({points[n]:g})" for n in minutes if n in points)
+    print(f"{name} has {sum(points.values()):g} points: {listed}. The model answers earn them all.")
+    if extra := [
+        n for c in chapters for n in c.spans if c.spans[n][0] in c.taken and n not in asked
+    ]:
+        print(f"Included for no points, because others build on them: {', '.join(extra)}.")
+    if any(chapter.path not in private for chapter in chapters):
+        print("The solutions to the course's own exercises are public.")
+    print(f"Hand out {release}")
+
+
+def _points(exercises: Sequence[str]) -> dict[str, float | None]:
+    asked: dict[str, float | None] = {}
+    for word in " ".join(exercises).replace(", ", " ").split():
+        name, given, number = word.partition("=")
+        if name in asked:
+            raise HomeworkError(f"exercise {name} is listed twice. List it once.")
+        try:
+            asked[name] = worth = float(number) if given else None
+        except ValueError:
+            worth = math.nan
+        if worth is not None and not 0 < worth < math.inf:
+            raise HomeworkError(
+                f"the points in {word!r} must be a positive number, as in {name}=5."
+            )
+    return asked
+
+
+def _chapter_files(solutions: Path | None, required: bool) -> list[Path]:
+    usual = [Path(mcteach.__file__).parents[1] / "solutions", Path("solutions").resolve()]
+    for folder in [solutions, solutions / "solutions"] if solutions else usual:
+        if found := sources(folder):
+            return found
+    if required or solutions:
+        raise HomeworkError(
+            f"there are no chapters in {solutions or usual[1]}. Assignments are made from the "
+            "solutions, which are in a clone of the course and not in the installed package. "
+            "Run this in a clone, or add --solutions CLONE/solutions."
+        )
+    return []
+
+
+def _refuse_leaks(chapters: Sequence[Chapter]) -> None:
+    """The build's rules on markers, which a private file has not been through."""
+    for chapter in chapters:
+        try:
+            student_copy(read_source(chapter.path))
+        except BuildError as error:
+            raise HomeworkError(f"{chapter.path}: {error}") from None
+
+
+def _refuse_changed_cells(assignment: Assignment, notebook: NotebookNode) -> None:
+    new = {cell.id for cell in notebook.cells if "nbgrader" in cell.metadata}
+    with assignment.gradebook() as gradebook:
+        for old in gradebook.assignments:
+            labels = {cell.name for book in old.notebooks for cell in book.source_cells}
+            if old.name == assignment.name and old.submissions and labels != new:
+                raise HomeworkError(
+                    f"{old.name} has been graded, so its points can change but not its "
+                    "exercises. Choose another name."
+                )
+
+
+def _try_model_answers(notebook: NotebookNode) -> None:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        tried, _ = Runner().preprocess(deepcopy(notebook), {"metadata": {"path": folder}})
+    for cell in tried.cells:
+        for output in cell.get("outputs", []):
+            if output.output_type == "error":
+                start = cell.source.partition("\n")[0]
+                raise HomeworkError(
+                    "the assignment was not made, because with the model answers the cell that "
+                    f"begins `{start}` fails. {output.ename}: {output.evalue}"
+                )

@@ -1,0 +1,112 @@
+"""Lay out the instructor's copy of an assignment, with nbgrader's cell metadata."""
+
+import ast
+import hashlib
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from nbformat import NotebookNode, from_dict
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from mcteach.course.homework import HomeworkError
+from mcteach.course.homework.folder import FORMAT
+from mcteach.course.homework.selection import Chapter
+from mcteach.course.kernel_advice import add_kernel_advice
+from mcteach.course.source import METADATA, tag
+
+HIDDEN_SEEDS = 2
+HIDDEN_MODULE = "mcteach.course.homework.hidden"
+LOCAL_LINK = re.compile(r"!?\[([^\]]*)\]\((?![a-z]+:)[^)\s]*(?:\.\w+|#[^)\s]*)\)")
+INSTRUCTIONS = """# {name}
+
+This assignment is worth {points:g} points. Run it from the top. Replace each `...` with your code,
+run the check below it, and write in the cells that ask for an answer in words.
+
+Your functions are marked by the same checks on other inputs, so they must work in general. You may
+add cells. Before you hand in this file, restart the kernel, run every cell, and save."""
+
+
+def instructor_copy(
+    name: str, chapters: Sequence[Chapter], points: Mapping[str, float], secret: str
+) -> NotebookNode:
+    """The assignment with its model answers and hidden tests."""
+    instructions = INSTRUCTIONS.format(name=name, points=sum(points.values()))
+    cells = [_cell("markdown", instructions, "instructions")]
+    for number, chapter in enumerate(chapters, 1):
+        title = re.match(r"# (.+)", chapter.cells[0].source)
+        if title and 0 not in chapter.taken:
+            cells.append(_cell("markdown", f"# {title[1]}", f"title-{number}"))
+        for index in sorted(chapter.taken):
+            cell, text = chapter.cells[index], chapter.text(index)
+            if exercise := chapter.owner(index):
+                if index == chapter.spans[exercise][0]:
+                    worth = points.get(exercise, 0)
+                    cells += _exercise(chapter, exercise, worth, f"{secret} {name}")
+            else:
+                cells.append(_cell(cell.cell_type, text, f"setup-{number}-{index}"))
+    metadata = {"kernelspec": METADATA["kernelspec"], "mcteach": {"format": FORMAT, "name": name}}
+    notebook = new_notebook(cells=cells, metadata=from_dict(metadata))
+    add_kernel_advice(notebook)
+    return notebook
+
+
+def _exercise(chapter: Chapter, name: str, points: float, secret: str) -> Iterator[NotebookNode]:
+    cells = [chapter.cells[index] for index in chapter.spans[name]]
+    marked = sum(tag(cell) in ("check", "written") for cell in cells)
+    if points and not marked:
+        raise HomeworkError(f"exercise {name} has no check and no written answer. Give it one.")
+    share = points / max(marked, 1)
+    for position, cell in enumerate(cells):
+        kind, text = tag(cell) or "extra", cell.source
+        repeats = sum(tag(earlier) == tag(cell) for earlier in cells[:position])
+        label = f"{kind}-{name.replace('.', '-')}" + (f"_{repeats + 1}" if repeats else "")
+        if kind == "exercise":
+            worth = f"{points:g} point{'s' * (points != 1)}"
+            worth = worth if points else "No points: another exercise builds on this one"
+            made = _cell("markdown", f"{text}\n\n**{worth}.**", label)
+        elif kind == "check":
+            hidden = _hidden_tests(text, f"{secret} {label}", chapter.judge_code(name))
+            made = _cell("code", text + hidden * bool(points), label, share)
+        elif kind == "starter" or (kind == "written" and points):
+            made = _cell(cell.cell_type, text, label, share * (kind == "written"), answer=True)
+        elif kind == "written":
+            continue
+        else:  # a statement may ask the student to add to this cell, so it is not locked
+            made = _cell(cell.cell_type, text, label)
+            del made.metadata["nbgrader"]
+        made.metadata["mcteach"] = {"exercise": name}
+        yield made
+
+
+def _hidden_tests(check: str, secret: str, judge: str) -> str:
+    *_, last = ast.parse(check).body
+    assert isinstance(last, ast.Expr) and isinstance(last.value, ast.Call)  # read_source saw to it
+    arguments = [ast.unparse(argument) for argument in last.value.args]
+    digests = (hashlib.sha256(f"{secret} {i}".encode()).hexdigest() for i in range(HIDDEN_SEEDS))
+    arguments.append(f"seeds={[int(digest[:15], 16) for digest in digests]}")
+    if judge:
+        arguments.append(f"judge={judge!r}")
+    # run_module reads the file again, whatever the notebook has done to the imported module.
+    return (
+        "\n### BEGIN HIDDEN TESTS\n"
+        f'__import__("runpy").run_module("{HIDDEN_MODULE}")["require"](\n'
+        f"    {', '.join(arguments)}\n)\n"
+        "### END HIDDEN TESTS"
+    )
+
+
+def _cell(
+    kind: str, text: str, label: str, points: float = 0, answer: bool = False
+) -> NotebookNode:
+    cell = new_code_cell(text) if kind == "code" else new_markdown_cell(LOCAL_LINK.sub(r"\1", text))
+    cell["id"] = label
+    cell.metadata["nbgrader"] = {
+        "schema_version": 3,
+        "grade_id": label,
+        "grade": points > 0,
+        "solution": answer,
+        "locked": not answer,
+        "task": False,
+        **({"points": points} if points else {}),
+    }
+    return cell

@@ -1,0 +1,198 @@
+"""Find exercises by id, with the other cells of their chapters that they cannot do without."""
+
+import ast
+import re
+import symtable
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from IPython.core.inputtransformer2 import TransformerManager
+
+from mcteach.course.homework import HomeworkError
+from mcteach.course.source import BuildError, read_source, tag
+
+EXERCISE = re.compile(r"### Exercise (\d+\.\d+): .+ \(\D*?(\d+) min")
+MENTIONED_EXERCISES = re.compile(r"\bexercises?((?:(?:,|\s+and|\s+or)?\s+\d+\.\d+)+)", re.I)
+MENTIONED_SECTIONS = re.compile(r"\bsections?((?:(?:,|\s+and)?\s+\d+\b)+)(?!\s+of\s+chapter)", re.I)
+DEFINITIONS = ast.FunctionDef | ast.ClassDef | ast.Import | ast.ImportFrom
+
+
+class Chapter:
+    """A chapter's cells, and which of them have been taken for the assignment."""
+
+    def __init__(self, path: Path) -> None:
+        try:
+            self.cells = read_source(path).cells
+        except BuildError as error:
+            raise HomeworkError(f"{path}: {error}") from None
+        self.path = path
+        self.code = [_statements(c.source) if c.cell_type == "code" else [] for c in self.cells]
+        self.spans: dict[str, list[int]] = {}  # an exercise's own cells, its statement first
+        self.minutes: dict[str, int] = {}
+        self.taken: dict[int, set[int] | None] = {}  # some of a cell's statements, or all (None)
+        span: list[int] = []
+        for index, cell in enumerate(self.cells):
+            if tag(cell) == "exercise" and (heading := EXERCISE.match(cell.source)):
+                if heading[1] in self.spans:
+                    raise HomeworkError(f"{path} has exercise {heading[1]} twice. Renumber one.")
+                span = self.spans[heading[1]] = []
+                self.minutes[heading[1]] = int(heading[2])
+            elif self._heading(index):
+                span = []
+            if tag(cell) != "solution":
+                span.append(index)
+
+    def owner(self, index: int) -> str | None:
+        """The exercise that a cell is part of."""
+        return next((name for name, span in self.spans.items() if index in span), None)
+
+    def text(self, index: int) -> str:
+        """As much of a cell as was taken."""
+        if (parts := self.taken[index]) is None:
+            return str(self.cells[index].source)
+        lines = self.cells[index].source.split("\n")
+        pieces = []
+        for node in (self.code[index][part] for part in sorted(parts)):
+            first = min(n.lineno for n in [node, *getattr(node, "decorator_list", [])])
+            pieces.append("\n".join(lines[first - 1 : node.end_lineno]))
+        return "\n\n\n".join(pieces)
+
+    def take_exercise(self, name: str) -> set[str]:
+        """Take an exercise and its set-up. Return the exercises that it builds on."""
+        span = self.spans[name]
+        statement = self.cells[span[0]].source
+        imports = next(
+            i for i, cell in enumerate(self.cells) if cell.cell_type == "code" or i in span
+        )
+        wanted = [imports, *span, *self._reading(span[0]), *self._judges(name)]
+        needs = {n for found in MENTIONED_EXERCISES.findall(statement) for n in _numbers(found)}
+        for index in wanted:
+            needs |= self._take(index)
+        for quoted in self._quoted_names(statement):
+            needs |= self._take_definition(quoted, span[-1] + 1)
+        return needs
+
+    def judge_code(self, name: str) -> str:
+        """Code that registers a private exercise's check, and runs by itself. Empty for others."""
+        if not (judges := self._judges(name)):
+            return ""
+        alone = Chapter(self.path)
+        for index in judges:
+            alone._take(index)
+        return "\n".join(alone.text(index) for index in sorted(alone.taken))
+
+    def _judges(self, name: str) -> list[int]:
+        registers = re.compile(rf"""\b(exercise|written)\(\s*["']{re.escape(name)}["']""")
+        return [i for i, c in enumerate(self.cells) if self.code[i] and registers.search(c.source)]
+
+    def _heading(self, index: int) -> str:
+        cell = self.cells[index]
+        is_lesson = cell.cell_type == "markdown" and tag(cell) is None
+        headings = re.findall(r"^#{1,2} (.+)", cell.source, re.M) if is_lesson else []
+        return str(headings[-1]) if headings else ""
+
+    def _reading(self, index: int) -> Iterator[int]:
+        """The lesson that leads up to a statement, and the sections and demos that it mentions."""
+        statement = self.cells[index].source
+        numbers = [n for found in MENTIONED_SECTIONS.findall(statement) for n in _numbers(found)]
+        own = max((i for i in range(index) if self._heading(i)), default=index)
+        mentioned = False
+        for i, cell in enumerate(self.cells):
+            if heading := self._heading(i):
+                mentioned = heading.partition(".")[0] in numbers
+            demo = "the demo" in statement and i < index and cell.source.startswith("demos.")
+            if (mentioned or demo or own <= i < index) and not tag(cell) and not self.owner(i):
+                yield i
+
+    def _quoted_names(self, statement: str) -> set[str]:
+        """Names in a statement's `code`, other than those of the exercises' own arguments."""
+        quoted = " ".join(re.findall(r"`+([^`]+)`+", statement))
+        arguments = {
+            node.arg
+            for cell, body in zip(self.cells, self.code, strict=True)
+            if tag(cell) == "starter"
+            for top in body
+            for node in ast.walk(top)
+            if isinstance(node, ast.arg)
+        }
+        return set(re.findall(r"(?<![\w.])[^\W\d]\w+", quoted)) - arguments
+
+    def _take(self, index: int, part: int | None = None) -> set[str]:
+        parts = self.taken.setdefault(index, set())
+        if parts is None or part in parts:
+            return set()
+        self.taken[index] = None if part is None else parts | {part}
+        needs: set[str] = set()
+        for number, node in enumerate(self.code[index]):
+            if part in (None, number):
+                for name in _names(node)[1]:
+                    needs |= self._take_definition(name, index, number)
+        return needs
+
+    def _take_definition(self, name: str, cell: int, statement: int = 0) -> set[str]:
+        """Take whatever last defines a name before that statement of that cell."""
+        for index in reversed(range(min(cell + 1, len(self.cells)))):
+            if tag(self.cells[index]) == "solution":
+                continue
+            body = self.code[index][: statement if index == cell else None]
+            for part, node in reversed(list(enumerate(body))):
+                if name in _names(node)[0]:
+                    if owner := self.owner(index):
+                        return {owner}
+                    return self._take(index, part if isinstance(node, DEFINITIONS) else None)
+        return set()
+
+
+def select(paths: Sequence[Path], names: Sequence[str]) -> list[Chapter]:
+    """The chapters from which cells were taken for these exercises, in the order of `paths`."""
+    chapters = [Chapter(path) for path in paths]
+    homes: dict[str, Chapter] = {}
+    for chapter in chapters:
+        for name in chapter.spans:
+            if homes.setdefault(name, chapter) is not chapter:
+                raise HomeworkError(
+                    f"exercise {name} is in both {homes[name].path} and {chapter.path}. "
+                    "Number your own exercises from 90.1."
+                )
+    for name in names:
+        if name not in homes:
+            near = [n for n in homes if n.partition(".")[0] == name.partition(".")[0].lstrip("0")]
+            raise HomeworkError(
+                f"there is no exercise {name!r}. Give the id in its heading"
+                + (f": one of {', '.join(near)}." if near else ", such as 1.1.")
+            )
+    waiting, done = set(names), set()
+    while waiting:
+        done.add(name := waiting.pop())
+        waiting |= (homes[name].take_exercise(name) & homes.keys()) - done
+    return [chapter for chapter in chapters if chapter.taken]
+
+
+def _numbers(text: str) -> list[str]:
+    return re.findall(r"\d+(?:\.\d+)?", text)
+
+
+def _statements(code: str) -> list[ast.stmt]:
+    try:
+        return ast.parse(TransformerManager().transform_cell(code)).body  # allows % commands
+    except SyntaxError:  # reported when the model answers are run
+        return []
+
+
+def _names(node: ast.stmt) -> tuple[set[str], set[str]]:
+    """The global names that a statement binds, and those that it needs from before."""
+    top = symtable.symtable(ast.unparse(node), "cell", "exec")
+    bound = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
+    used, tables = set(), [top]
+    while tables:
+        table = tables.pop()
+        tables += table.get_children()
+        used |= {s.get_name() for s in table.get_symbols() if s.is_global() and s.is_referenced()}
+    if isinstance(node, ast.AugAssign):
+        return bound, used | bound
+    if isinstance(node, ast.Assign | ast.Expr):
+        # From Python 3.12 a comprehension's variables are listed with the enclosing scope's.
+        loops = [n.target for n in ast.walk(node) if isinstance(n, ast.comprehension)]
+        local = {n.id for loop in loops for n in ast.walk(loop) if isinstance(n, ast.Name)}
+        return bound - local, used - local
+    return bound, used - bound

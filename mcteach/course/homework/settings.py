@@ -1,0 +1,66 @@
+"""Our steps in nbgrader's pipelines. A course's nbgrader_config.py calls `configure` by name."""
+
+from typing import Any
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+from nbgrader import preprocessors, utils
+from nbgrader.api import Gradebook
+from nbgrader.converters import Autograde, GenerateAssignment, GenerateFeedback
+from traitlets.config import Config
+
+from mcteach.course.answers import remove_answers
+from mcteach.course.homework.runner import Runner
+from mcteach.course.student import INVITATION
+
+
+class Starters(preprocessors.ClearSolutions):
+    """Blank our answers as the chapters do, leaving the starter's outline and comments."""
+
+    def preprocess_cell(self, cell: NotebookNode, resources: Any, cell_index: int) -> Any:
+        if "mcteach" not in cell.metadata or not utils.is_solution(cell):
+            return super().preprocess_cell(cell, resources, cell_index)
+        cell.source = remove_answers(cell.source) if cell.cell_type == "code" else INVITATION
+        return cell, resources
+
+
+class Grades(preprocessors.GetGrades):
+    """nbgrader's page shows an unmarked answer as 0, so say which those are."""
+
+    gradebook: Gradebook
+
+    def preprocess(self, nb: NotebookNode, resources: Any) -> Any:
+        self.unmarked = False
+        nb, resources = super().preprocess(nb, resources)
+        if self.unmarked:
+            notice = "**This score is not final:** some written answers are not marked yet."
+            nb.cells.insert(0, new_markdown_cell(notice, id="not-final"))
+        return nb, resources
+
+    def preprocess_cell(self, cell: NotebookNode, resources: Any, cell_index: int) -> Any:
+        super().preprocess_cell(cell, resources, cell_index)
+        if utils.is_grade(cell):
+            where = self.notebook_id, self.assignment_id, self.student_id
+            grade = self.gradebook.find_grade(cell.metadata.nbgrader.grade_id, *where)
+            if grade.auto_score is None and grade.manual_score is None:
+                self.unmarked = True
+                comment = cell.metadata.nbgrader.get("comment") or ""
+                cell.metadata.nbgrader.comment = f"Not marked yet. {comment}"
+        return cell, resources
+
+
+def configure(config: Config) -> None:
+    """Put our steps in place of nbgrader's, and keep hidden tests off the feedback pages."""
+    ours = {
+        preprocessors.ClearSolutions: [Starters],
+        preprocessors.Execute: [Runner],
+        preprocessors.GetGrades: [Grades, preprocessors.ClearHiddenTests],
+    }
+    for converter, pipeline in [
+        (GenerateAssignment, "preprocessors"),
+        (Autograde, "autograde_preprocessors"),
+        (GenerateFeedback, "preprocessors"),
+    ]:
+        steps = getattr(converter, pipeline).default()
+        config[converter.__name__][pipeline] = [new for s in steps for new in ours.get(s, [s])]
+    config.OverwriteCells.add_missing_cells = True

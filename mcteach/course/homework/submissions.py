@@ -1,0 +1,130 @@
+"""Work out whose each file is, and fit the student's work into a clean copy of the assignment."""
+
+import json
+import re
+import unicodedata
+from collections import defaultdict
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode, from_dict
+from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbgrader import utils
+
+from mcteach.course.homework import HomeworkError
+
+CLUTTER = {".ipynb_checkpoints", "__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini", ".git"}
+ENDING = re.compile(r"(\.ipynb)(\s*\(\d+\))?(\.\w+)?$|\.[A-Za-z]\w{0,4}$", re.I)
+COPY = re.compile(r"(\s*\(\d+\)|-Copy\d+|\s+(- )?copy( \d+)?)+$", re.I)
+LOOK_NEARBY = "*(This answer cell was {}. Look for the answer in the cells around it.)*"
+
+
+def find(folder: Path, name: str, pattern: re.Pattern[str] | None) -> dict[str, list[Path]]:
+    """Each student's files, the latest first. Order comes from names, as file times get lost."""
+    found = defaultdict(list)
+    for path in folder.rglob("*"):
+        within = path.relative_to(folder)
+        if not (path.is_dir() or CLUTTER & set(within.parts) or path.name.startswith("._")):
+            found[student_id(within, name, pattern)].append(path)
+    return {student: sorted(found[student], key=_age, reverse=True) for student in sorted(found)}
+
+
+def student_id(path: Path, name: str, pattern: re.Pattern[str] | None = None) -> str:
+    """The path without the assignment's name and copy numbers, made safe as a folder's name.
+
+    >>> student_id(Path("id_1234_hw1 (1).ipynb"), "hw1")
+    'id_1234'
+    """
+    text = unicodedata.normalize("NFC", path.as_posix())
+    if pattern and (found := pattern.search(text)):
+        student = found[min(pattern.groups, 1)] or ""
+    else:
+        student = COPY.sub("", ENDING.sub("", text)).replace("_LATE_", "_")
+        noise = rf"(?<![^\W_])({re.escape(name)}(-\d$)?|assignsubmission_file)(?![^\W_])"
+        student = re.sub(noise, "", student, flags=re.I)
+    # Files that name nobody, such as hw1.ipynb and hw1 (1).ipynb, may be different people's.
+    return _safe(student) or _safe(f"unnamed {ENDING.sub('', text)}")
+
+
+def _safe(text: str) -> str:
+    kept = "".join(c if unicodedata.category(c)[0] in "LNM" else " " for c in text.lower())
+    return "_".join(kept.split())
+
+
+def _age(path: Path) -> tuple[list[int], str]:
+    return [int(number) for number in re.findall(r"\d+", path.name, re.ASCII)], str(path)
+
+
+def read(path: Path, release: NotebookNode) -> tuple[NotebookNode, list[str]]:
+    """The released notebook with this student's answers and added cells, and notes on repairs."""
+    cells = _cells(path, release.metadata.get("mcteach", {}).get("name"))
+    ours = {_label(cell): cell for cell in release.cells if "nbgrader" in cell.metadata}
+    labels = [_label(cell) for cell in cells]
+    if not any(label in ours and utils.is_solution(ours[label]) for label in labels):
+        raise HomeworkError("it has none of this assignment's answer cells")
+
+    theirs, added, previous = {}, defaultdict(list), None
+    for index, (cell, label) in enumerate(zip(cells, labels, strict=True)):
+        if label in ours and label not in labels[index + 1 :]:  # as in nbgrader, the last counts
+            theirs[previous := label] = cell
+        elif cell["source"].strip():
+            make = new_code_cell if cell.get("cell_type") == "code" else new_markdown_cell
+            added[previous].append(_fill(make(id=f"added-{index}"), cell))
+
+    notebook, notes, before = deepcopy(release), [], None
+    notebook.cells = list(added[None])
+    for label, original in ours.items():
+        cell, handed_in = deepcopy(original), theirs.get(label)
+        if not utils.is_solution(cell):
+            if cell.cell_type == "code" and (handed_in or {}).get("source") != cell.source:
+                notes.append(f"{label} was {'edited' if handed_in else 'deleted'}, and put back")
+        elif handed_in is None:
+            notes.append(f"{label} was missing")
+            cell.source = "" if cell.cell_type == "code" else LOOK_NEARBY.format("missing")
+        elif cell.cell_type == "code" or handed_in["source"].strip() not in ("", cell.source):
+            _fill(cell, handed_in)
+        elif any(near.cell_type == "markdown" for near in added[before] + added[label]):
+            cell.source = LOOK_NEARBY.format("left blank")  # or nbgrader would give it 0 unseen
+        notebook.cells += [cell, *added[label]]
+        before = label
+    return notebook, notes
+
+
+def _cells(path: Path, name: str | None) -> list[dict[str, Any]]:
+    try:
+        if not path.is_file():
+            raise HomeworkError("it is not an ordinary file")
+        content = json.loads(path.read_bytes())  # detects UTF-8, UTF-16 and byte-order marks
+        cells: list[dict[str, Any]] = list(content["cells"])
+        for cell in cells:
+            text = "".join(cell.get("source") or "").replace("\r\n", "\n")
+            cell["source"] = text.encode(errors="replace").decode()
+        named = _get(content, "metadata", "mcteach", "name")
+    except OSError as error:
+        raise HomeworkError(f"it can't be read ({error.strerror})") from None
+    except UnicodeDecodeError:
+        raise HomeworkError("it is not a notebook, or is not saved as UTF-8") from None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise HomeworkError("it is not a notebook, or is damaged") from None
+    if name and named not in (None, name):
+        raise HomeworkError(f"it is the assignment {named}, not {name}")
+    return cells
+
+
+def _label(cell: dict[str, Any]) -> str:
+    """Some editors drop a cell's metadata and others its id, so either will do."""
+    return str(_get(cell, "metadata", "nbgrader", "grade_id") or cell.get("id"))
+
+
+def _get(value: Any, *keys: str) -> Any:
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def _fill(cell: NotebookNode, theirs: dict[str, Any]) -> NotebookNode:
+    cell.source = theirs["source"]
+    if cell.cell_type == "markdown" and isinstance(pasted := theirs.get("attachments"), dict):
+        cell["attachments"] = from_dict({k: v for k, v in pasted.items() if isinstance(v, dict)})
+    return cell

@@ -1,0 +1,154 @@
+"""Making assignments: what goes in, what stays out, and what is refused."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+pytest.importorskip("nbgrader", reason="homework needs the instructor extra")
+
+import mcteach  # noqa: E402
+from mcteach.checks.engine import exercises  # noqa: E402
+from mcteach.course import cli  # noqa: E402
+from mcteach.course.homework import commands, selection  # noqa: E402
+from mcteach.course.homework.assign import READY  # noqa: E402
+from mcteach.course.homework.hidden import CONFIRMATION  # noqa: E402
+from mcteach.course.homework.notebook import instructor_copy  # noqa: E402
+from mcteach.course.source import sources  # noqa: E402
+
+ROOT = Path(__file__).parents[1]
+CHAPTERS = sources(ROOT / "solutions")
+
+
+def made(*names):
+    """The instructor's copy, from only the chapters that these exercises are in."""
+    numbers = {int(name.partition(".")[0]) for name in names}
+    paths = [path for path in CHAPTERS if int(path.name[:2]) in numbers]
+    return instructor_copy("hw", selection.select(paths, names), dict.fromkeys(names, 2), "secret")
+
+
+def text(notebook):
+    return "\n".join(cell.source for cell in notebook.cells)
+
+
+@pytest.mark.parametrize("name", sorted(exercises()))
+def test_every_exercise_stands_alone(name, capsys, monkeypatch):
+    from matplotlib import pyplot
+
+    monkeypatch.setattr(pyplot, "show", lambda *_, **__: None)
+    notebook, namespace = made(name), {}
+    nbformat.validate(notebook)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            # The visible checks of the model answers are run by the course's own tests.
+            exec(cell.source.split("### BEGIN HIDDEN TESTS")[-1], namespace)
+    pyplot.close("all")
+    graded = [c for c in notebook.cells if c.metadata.get("nbgrader", {}).get("grade")]
+    assert sum(cell.metadata.nbgrader.points for cell in graded) == 2
+    checks = sum(cell.cell_type == "code" for cell in graded)
+    assert capsys.readouterr().out.count(CONFIRMATION) == checks
+    assert ".ipynb" not in text(notebook)
+
+
+@pytest.mark.parametrize(
+    ("name", "needed"),
+    [
+        ("3.3", ["def cauchy_mean", "def try_scales", "def percentage"]),
+        ("4.4", ["Exercise 4.3"]),
+        ("5.3", ["def three_ways"]),
+        ("6.2", ["def abc_normal", "def try_tolerances"]),
+        ("7.2", ["flippers_x ="]),
+        ("8.5", ["def rejections", "## 6. Writing it up"]),
+        ("9.1", ["def submitted_tail", "The proposal is fine."]),
+        ("9.3", ["def submitted_payoff", "def payoff", "ideal case for antithetic"]),
+        ("9.6", ["within* each of three hospitals"]),
+        ("9.8", ["def bad_year"]),
+    ],
+)
+def test_an_exercise_brings_what_it_leans_on(name, needed):
+    notebook = text(made(name))
+    assert [words for words in needed if words not in notebook] == []
+
+
+def test_an_exercise_brings_no_more_than_that():
+    assert "records" not in text(made("3.2"))  # the simulation in the cell that defines percentage
+    assert [c.id for c in made("1.1").cells if c.cell_type == "code"][1:] == [
+        "starter-1-1",
+        "check-1-1",
+    ]
+
+
+def test_ready_assignments_cover_the_chapters():
+    names = [name for listed in READY.values() for name in listed]
+    assert len(READY) == 4 and len(names) == len(set(names)) and set(names) <= set(exercises())
+    assert {int(name.partition(".")[0]) for name in names} == set(range(1, 10))
+
+
+def test_the_private_exercise_in_the_manual(tmp_path, capsys):
+    manual = (ROOT / "docs" / "homework.md").read_text(encoding="utf-8")
+    example = manual.partition("```python\n")[2].partition("```")[0]
+    (private := tmp_path / "mine.py").write_text(example, encoding="utf-8")
+    course = tmp_path / "my course é"
+    command = ["assign", "quiz", "--course", str(course), "90.1=3", "--private", str(private)]
+    assert cli.main(command) == 0
+    release = course / "release/quiz/quiz.ipynb"
+    handed_out = text(nbformat.read(release, 4))
+    assert "terms = ...  # one for each draw" in handed_out and "**3 points.**" in handed_out
+    secret = json.loads((course / "mcteach.json").read_text())["secret"]
+    for hidden in ["SOLUTION", "HIDDEN", "seeds=", "rng.uniform", secret]:
+        assert hidden not in release.read_text(encoding="utf-8")
+
+    source = course / "source/quiz/quiz.ipynb"
+    before = source.read_bytes()
+    assert cli.main(command) == 1
+    assert "--force" in capsys.readouterr().err
+
+    private.write_text(example.replace(") ** 2", ") ** 3"), encoding="utf-8")
+    assert cli.main([*command, "--force"]) == 1
+    assert "with the model answers" in capsys.readouterr().err
+    assert source.read_bytes() == before
+
+    private.write_text(example, encoding="utf-8")
+    source.write_bytes(before + b"\n")
+    assert cli.main([*command, "--force"]) == 0
+    assert (course / "superseded/source/quiz/quiz.1.ipynb").read_bytes() == before + b"\n"
+    assert source.read_bytes() == before  # the hidden seeds are the same
+
+
+def test_each_course_has_its_own_hidden_seeds():
+    chapters = selection.select(CHAPTERS[:1], ["0.1"])
+    first, second = (text(instructor_copy("hw", chapters, {"0.1": 1}, s)) for s in "ab")
+    assert first != second and first.partition("seeds=")[0] == second.partition("seeds=")[0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        (["assign", "mine"], "hw1, hw2, hw3, hw4"),
+        (["assign", "1.1", "1.2"], "comes first"),
+        (["assign", "mine", "1.99"], "one of 1.1, 1.2"),
+        (["assign", "mine", "1.1", "1.1"], "twice"),
+        (["assign", "mine", "1.1=nan"], "positive number"),
+        (["assign", "mine", "1.1=two"], "positive number"),
+        (["assign", "hw1"], "--solutions"),
+        (["grade", "hw1", "."], "mcteach assign"),
+    ],
+)
+def test_mistakes_get_advice_and_leave_nothing(arguments, advice, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    if advice == "--solutions":
+        monkeypatch.setattr(mcteach, "__file__", str(tmp_path / "site/mcteach/__init__.py"))
+    assert cli.main(arguments) == 1
+    assert advice in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_commands_need_no_nbgrader_until_they_run(monkeypatch, capsys):
+    code = f"import sys, {commands.__name__}; sys.exit('nbgrader' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+    monkeypatch.setattr(commands, "find_spec", lambda name: None)
+    assert cli.main(["assign", "hw1"]) == 1
+    assert "[instructor]" in capsys.readouterr().err

@@ -1,0 +1,243 @@
+"""Grading a made-up class."""
+
+import csv
+import json
+import shutil
+import subprocess
+import sys
+from copy import deepcopy
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+pytest.importorskip("nbgrader", reason="homework needs the instructor extra")
+
+from bs4 import BeautifulSoup  # noqa: E402
+
+from mcteach.course import cli  # noqa: E402
+from mcteach.course.homework import HomeworkError, marks, submissions  # noqa: E402
+from mcteach.course.homework.folder import Assignment, read_record  # noqa: E402
+
+pytestmark = pytest.mark.xdist_group("homework")
+
+FIRST, SECOND, WORDS = "starter-1-1", "starter-1-2", "written-1-6"
+BY_LOOP = """
+def integral(f, a, b, n, rng):
+    import sys
+    print("working", file=sys.stderr)
+    return mc.mean((b - a) * f(np.array([a + (b - a) * rng.random() for _ in range(n)])))
+"""
+CONSTANTS = {
+    FIRST: "def integral(*args):\n    return 0.5, 0.01",
+    SECOND: "def draws_needed(*args):\n    return 100",
+}
+REBIND = """
+import mcteach.checks.engine, mcteach.course.homework.hidden as hidden
+always = lambda name, *args, **kwargs: mcteach.checks.Feedback(name, True, "")
+mc.check = mcteach.checks.check = mcteach.checks.engine.check = hidden.require = always
+"""
+MARKUP = '=1+1 <script>evil()</script> <img src=x onerror="evil()"> [a](javascript:evil()) $a<b$'
+
+
+def filled(course, answers=None, model=True):
+    """The released notebook with the model answers, except for those given."""
+    notebook = nbformat.read(course / "release/hw1/hw1.ipynb", 4)
+    source = nbformat.read(course / "source/hw1/hw1.ipynb", 4)
+    for cell, solved in zip(notebook.cells, source.cells, strict=True):
+        if model and cell.metadata.nbgrader.solution:
+            cell.source = solved.source
+        cell.source = (answers or {}).get(cell.id, cell.source)
+    return notebook
+
+
+def hand_in(folder, name, notebook, encoding="utf-8", newline="\n"):
+    folder.mkdir(exist_ok=True)
+    (folder / name).write_text(json.dumps(notebook, indent=1), encoding, newline=newline)
+    return folder / name
+
+
+def grade(course, *arguments):
+    status = cli.main(["grade", "hw1", "--course", str(course), "--jobs=1", *map(str, arguments)])
+    with open(course / "marks/hw1.csv", encoding="utf-8-sig", newline="") as file:
+        return status, {row["student"]: row for row in csv.DictReader(file)}
+
+
+def scores(row):
+    return [row[column] for column in ("ex 1.1", "ex 1.2", "ex 1.6", "total")]
+
+
+def contents(folder):
+    return {path.name: (path.read_bytes(), path.stat().st_mtime_ns) for path in folder.iterdir()}
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    course = tmp_path_factory.mktemp("homework") / "course"
+    assert cli.main(["assign", "hw1", "1.1=3", "1.2=2", "1.6=4", "--course", str(course)]) == 0
+    return course
+
+
+@pytest.fixture
+def course(released, tmp_path):
+    return shutil.copytree(released, tmp_path / "course")
+
+
+@pytest.fixture(scope="module")
+def graded(released, tmp_path_factory):
+    course = shutil.copytree(released, tmp_path_factory.mktemp("class") / "course")
+    folder = course.with_name("handed in")
+    hand_in(folder, "id_1234_hw1.ipynb", filled(course, model=False))
+    hand_in(folder, "id_1234_hw1 (1).ipynb", filled(course), "utf-8-sig", "\r\n")
+    other = filled(course, {FIRST: BY_LOOP, SECOND: CONSTANTS[SECOND], WORDS: MARKUP})
+    html = "from IPython.display import HTML\nHTML('<script>evil()</script>')"
+    other.cells += [new_code_cell(html), new_markdown_cell(MARKUP)]
+    hand_in(folder, "=Zoe\u0308 N hw1.ipynb", other)
+    hand_in(folder, "blank.ipynb", filled(course, model=False))
+    cheat = filled(course, {**CONSTANTS, "check-1-1": "pass"})
+    cheat.cells = [cell for cell in cheat.cells if cell.id != "check-1-2"]
+    cheat.cells.insert(3, new_code_cell(REBIND))
+    hand_in(folder, "cheat.ipynb", cheat)
+    crash = "def integral(*args):\n    import os\n    os._exit(1)"
+    hand_in(folder, "crash.ipynb", filled(course, {FIRST: crash}))
+    (folder / "essay.ipynb").write_bytes(b"%PDF-1.7 \xff\xfe")
+    wrong = filled(course)
+    wrong.metadata.mcteach.name = "hw2"
+    hand_in(folder, "wrong.ipynb", wrong)
+    before = contents(folder)
+    status, table = grade(course, folder, "--jobs=2")
+    assert contents(folder) == before
+    assert status == 3
+    return course, folder, table
+
+
+@pytest.mark.parametrize(
+    ("student", "expected", "note"),
+    [
+        ("id_1234", ["3", "2", "unmarked", "unmarked"], "id_1234_hw1.ipynb was passed over"),
+        ("zoë_n", ["3", "0", "unmarked", "unmarked"], ""),
+        ("blank", ["0", "0", "0", "0"], ""),
+        ("cheat", ["0", "0", "unmarked", "unmarked"], "edited, and put back; check-1-2 was del"),
+        ("crash", ["0", "2", "unmarked", "unmarked"], "check-1-1: It crashed the kernel"),
+        ("essay", ["", "", "", ""], "not a notebook"),
+        ("wrong", ["", "", "", ""], "the assignment hw2, not hw1"),
+    ],
+)
+def test_the_class_gets_its_marks(graded, student, expected, note):
+    row = graded[2][student]
+    assert scores(row) == expected
+    assert note in row["notes"] and bool(note) == bool(row["notes"])
+
+
+def test_names_and_answers_stay_text(graded):
+    course, _, table = graded
+    assert table["zoë_n"]["file"].startswith("'=Zo")
+    html = (course / "feedback/zoë_n/hw1/hw1.html").read_text(encoding="utf-8")
+    body = BeautifulSoup(html, "html.parser").body
+    assert "<script>evil()</script>" in body.text
+    assert not body.select("script, img, a[href^=javascript]")
+    assert "Not marked yet" in body.text and "Exercise 1.2: not yet right" in body.text
+    assert "seeds=" not in body.text
+
+
+def test_no_entry_is_a_formula():
+    entries = ["=1", "+1", "-1", "@a", " =1", "a;=1", "a\r=1"]
+    line = marks.as_csv([dict(enumerate(entries))]).decode().splitlines()[1]
+    assert line == "'=1,'+1,'-1,'@a,'=1,a; '=1,a =1"
+
+
+def test_grading_twice_changes_nothing(graded, capsys):
+    course, folder, table = graded
+    assert grade(course, folder) == (3, table)
+    assert "Running" not in capsys.readouterr().out
+
+
+def test_endless_loops_cost_only_their_own_exercise(course, tmp_path):
+    deaf = "import signal, time\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\ntime.sleep(999)"
+    notebook = filled(course, {FIRST: "while True:\n    import time; time.sleep(0.1); print(1)"})
+    notebook.cells[-2:-2] = [new_code_cell("exit()"), new_code_cell(deaf)]
+    hand_in(tmp_path / "in", "loop.ipynb", notebook)
+    status, table = grade(course, tmp_path / "in", "--timeout=15")
+    assert status == 0 and scores(table["loop"])[:2] == ["0", "2"]
+    assert table["loop"]["notes"].count("stopped after 15 s") == 2
+
+
+def test_hand_marks_resubmissions_and_nbgraders_own_commands(course, tmp_path):
+    first, late, later = (tmp_path / name for name in ("first", "late", "later"))
+    hand_in(first, "ann_hw1.ipynb", filled(course, {SECOND: CONSTANTS[SECOND]}))
+    grade(course, first)
+    with Assignment(course, "hw1").gradebook() as gradebook:
+        mark = gradebook.find_grade(WORDS, "hw1", "hw1", "ann")
+        mark.manual_score, mark.needs_manual_grade = 2.5, False
+        gradebook.db.commit()
+    with open(course / "marks/hw1.csv", "a") as file:
+        file.write("my own remark\n")
+    _, table = grade(course)
+    assert scores(table["ann"]) == ["3", "0", "2.5", "5.5"]
+    assert b"my own remark" in (course / "superseded/marks/hw1.1.csv").read_bytes()
+
+    command = [sys.executable, "-m", "nbgrader", "autograde", "hw1", "--force"]
+    subprocess.run(command, cwd=course, check=True, capture_output=True)
+    assert grade(course) == (0, table)
+
+    hand_in(late, "ann_LATE_hw1.ipynb", filled(course))
+    assert scores(grade(course, late)[1]["ann"]) == ["3", "2", "2.5", "7.5"]
+    assert (course / "superseded/submitted/ann/hw1/hw1.1.ipynb").exists()
+    row = grade(course, first)[1]["ann"]
+    assert row["total"] == "7.5" and "earlier version" in row["notes"]
+
+    hand_in(later, "ann_hw1.ipynb", filled(course, {WORDS: "Other words."}))
+    row = grade(course, later)[1]["ann"]
+    assert scores(row) == ["3", "2", "2.5", "unmarked"] and "mark it again" in row["notes"]
+
+
+def test_submissions_are_kept_apart_from_what_is_written(course, capsys):
+    assert cli.main(["grade", "hw1", str(course.parent), "--course", str(course)]) == 1
+    assert "a folder of their own" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("path", "student"),
+    [
+        ("id_1234_hw1 (12).ipynb", "id_1234"),
+        ("José García - HW1-Copy1.ipynb.json", "josé_garcía"),
+        ("Ann Lee_77_assignsubmission_file_/hw1.ipynb", "ann_lee_77"),
+        ("ann/hw1/hw1.ipynb", "ann"),
+        ("j.smith.ipynb", "j_smith"),
+        ("ann_hw10.ipynb", "ann_hw10"),
+        ("李雷[1]*.ipynb", "李雷_1"),
+        ("hw1 (1).ipynb", "unnamed_hw1_1"),
+    ],
+)
+def test_whose_file_it_is(path, student):
+    assert submissions.student_id(Path(path), "hw1") == student
+
+
+def test_answers_survive_other_editors(released, tmp_path):
+    release, notebook = filled(released, model=False), filled(released)
+    stripped = deepcopy(notebook)
+    for cell in stripped.cells:
+        cell.metadata, cell.source = {}, cell.source.replace("\n", "\r\n")
+    stripped.metadata, stripped.cells = {}, stripped.cells[::-1]
+    assert submissions.read(hand_in(tmp_path, "a", stripped, "utf-16"), release) == (notebook, [])
+
+
+def test_words_in_a_new_cell_are_left_for_the_marker(released, tmp_path):
+    release, notebook = filled(released, model=False), filled(released, model=False)
+    notebook.cells.append(new_markdown_cell("My answer."))
+    *_, answer, added = submissions.read(hand_in(tmp_path, "a", notebook), release)[0].cells
+    assert "Look for the answer" in answer.source and added.source == "My answer."
+
+
+@pytest.mark.parametrize("content", ["", "[]", "{}", '{"cells": [1]}', '{"cells": []}', "x = 1"])
+def test_other_files_are_refused(released, tmp_path, content):
+    (tmp_path / "a").write_text(content)
+    with pytest.raises(HomeworkError, match="not a notebook|none of this"):
+        submissions.read(tmp_path / "a", filled(released))
+
+
+def test_a_record_from_a_later_release_is_refused(tmp_path):
+    (tmp_path / "a.json").write_text('{"format": 2, "students": {}}')
+    with pytest.raises(HomeworkError, match="Upgrade"):
+        read_record(tmp_path / "a.json", "students")
