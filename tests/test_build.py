@@ -5,11 +5,14 @@ import io
 import json
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import nbformat
 import numpy as np
 import pytest
+from jupyter_client import KernelManager
 from matplotlib.figure import Figure
+from nbclient import NotebookClient
 from PIL import Image
 from tiny_course import TINY, cell, chapter, exercise, write_chapter
 
@@ -63,8 +66,8 @@ def test_keeps_pictures_and_alt_text_but_no_widgets_or_versions(built, name):
     assert all("execution" not in c.metadata for c in notebook.cells)
 
 
-def test_another_build_gives_the_same_bytes_despite_crlf_and_user_settings(
-    built, tmp_path, monkeypatch
+def test_another_build_gives_the_same_bytes_despite_crlf_user_settings_and_a_broken_chapter(
+    built, tmp_path, monkeypatch, capsys
 ):
     kernel = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
     kernel.parent.mkdir(parents=True)
@@ -73,7 +76,10 @@ def test_another_build_gives_the_same_bytes_despite_crlf_and_user_settings(
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
     monkeypatch.setenv("MATPLOTLIBRC", str(tmp_path))
     write_chapter(tmp_path, TINY.replace("\n", "\r\n"))
-    assert main(["--root", str(tmp_path)]) == 0
+    write_chapter(tmp_path, "print('no header')", "00_broken")
+    assert main(["--root", str(tmp_path)]) == 1
+    assert capsys.readouterr().err.count("not built") == 1
+    assert set(contents(tmp_path)) == {"solutions/00_broken.py", "solutions/01_tiny.py", *GENERATED}
     for name in GENERATED:
         assert contents(tmp_path)[name] == contents(built)[name]
 
@@ -95,12 +101,36 @@ def test_ids_are_unique_and_survive_an_insertion(tmp_path):
     assert ids("b = 2", "a = 1", "a", "a")[1:] == before
 
 
+@pytest.fixture(scope="module")
+def thrifty_client():
+    """A client that empties one kernel between notebooks, as a new one is slow to start."""
+    shared = KernelManager(
+        kernel_spec_manager=execute.ThisInterpreter(),
+        client_class="jupyter_client.asynchronous.AsyncKernelClient",
+    )
+    with execute.kernel_environment() as variables:
+        shared.start_kernel(env=variables, stderr=subprocess.DEVNULL)
+
+        class Client(NotebookClient):
+            @contextmanager
+            def setup_kernel(self, **options):
+                self.km = shared
+                self.start_new_kernel_client()
+                try:
+                    self.kc.execute("%reset -f", silent=True)
+                    yield
+                finally:
+                    self.kc.stop_channels()
+
+        yield Client
+        shared.shutdown_kernel(now=True)
+
+
 @pytest.mark.parametrize(
     ("cells", "complaints"),
     [
         ([cell("1 / 0")], ["01_tiny.py:12:", "`1 / 0`", "ZeroDivisionError"]),
         ([cell("import warnings\nwarnings.warn('overflow')")], ["stderr", "overflow"]),
-        ([cell("import os\nos._exit(1)")], ["kernel died"]),
         ([cell("import ipywidgets\nipywidgets.IntSlider()")], ["widget with no picture"]),
         (exercise("x * x"), ['mc.check("1.1"', "must say `Exercise 1.1: passed.`", "not yet"]),
         (
@@ -110,9 +140,20 @@ def test_ids_are_unique_and_survive_an_insertion(tmp_path):
         ([*exercise(), cell("print(double(1))")], ["`print(double(1))`", "output differs"]),
         ([cell("a = 1", "solution"), cell("a + 1")], ["student's copy", "NameError"]),
     ],
-    ids=["error", "warning", "crash", "widget", "wrong", "passes undone", "differs", "depends"],
+    ids=["error", "warning", "widget", "wrong", "passes undone", "differs", "depends"],
 )
-def test_failing_chapter_is_explained_and_writes_nothing(tmp_path, capsys, cells, complaints):
+def test_failing_chapter_is_explained_and_writes_nothing(
+    tmp_path, capsys, monkeypatch, thrifty_client, cells, complaints
+):
+    monkeypatch.setattr(execute, "NotebookClient", thrifty_client)
+    require_explained_failure(tmp_path, capsys, cells, complaints)
+
+
+def test_crashing_chapter_is_explained_and_writes_nothing(tmp_path, capsys):
+    require_explained_failure(tmp_path, capsys, [cell("import os\nos._exit(1)")], ["kernel died"])
+
+
+def require_explained_failure(tmp_path, capsys, cells, complaints):
     write_chapter(tmp_path, chapter(*cells)).with_suffix(".ipynb").write_text("an earlier build")
     before = contents(tmp_path)
     assert main(["--root", str(tmp_path)]) == 1
@@ -127,13 +168,6 @@ def test_endless_cell_is_stopped(tmp_path, monkeypatch):
     source = read_source(write_chapter(tmp_path, chapter(cell("import time\ntime.sleep(60)"))))
     with pytest.raises(BuildError, match="ran for over 1 s"):
         execute.execute(source, tmp_path)
-
-
-def test_one_failure_does_not_stop_other_chapters(tmp_path):
-    write_chapter(tmp_path, "print('no header')", "00_broken")
-    write_chapter(tmp_path, chapter(cell("1 + 1")))
-    assert main(["--root", str(tmp_path)]) == 1
-    assert set(contents(tmp_path)) == {"solutions/00_broken.py", "solutions/01_tiny.py", *GENERATED}
 
 
 def test_choosing_chapters(tmp_path, capsys):

@@ -1,10 +1,15 @@
 """The lists of dependencies agree, and the wheel carries the student's course and no more."""
 
+import json
 import os
+import shutil
 import subprocess
 import sys
+import time
 import tomllib
 import zipfile
+from contextlib import closing
+from http.client import HTTPConnection
 from importlib import metadata
 from pathlib import Path
 
@@ -19,6 +24,23 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EVERYTHING = sum(PROJECT["optional-dependencies"].values(), PROJECT["dependencies"])
 PINS = (ROOT / "constraints.txt").read_text("utf-8").splitlines()
 CHAPTERS = sorted(path.name for path in (ROOT / "notebooks").glob("*.ipynb"))
+LOOPBACK_ONLY = """
+import sys
+
+def refuse(event, arguments):
+    if event == "socket.getaddrinfo":
+        host = arguments[0]
+    elif event == "socket.connect" and isinstance(arguments[1], tuple):
+        host = arguments[1][0]
+    else:
+        return
+    if host not in (None, "127.0.0.1", "::1", "localhost"):
+        print("refused:", host, file=sys.stderr)
+        raise OSError("no network")
+
+sys.addaudithook(refuse)
+print("loopback only", file=sys.stderr)
+"""
 
 
 def applies(requirement, **machine):
@@ -91,13 +113,36 @@ def test_the_wheel_holds_the_package_and_the_student_notebooks_only(wheel):
     }
 
 
-def test_init_works_from_the_wheel_outside_a_clone(wheel, tmp_path):
-    site = tmp_path / "site"
-    wheel.extractall(site)
-    (site / "mcteach" / "course" / "notebooks" / CHAPTERS[0]).rename(
-        site / "mcteach" / "course" / "notebooks" / "00_from_the_wheel.ipynb"
-    )
-    variables = os.environ | {"PYTHONPATH": str(site)}
-    subprocess.check_call([sys.executable, "-m", "mcteach", "init"], cwd=tmp_path, env=variables)
-    found = sorted(path.name for path in (tmp_path / "work").glob("*.ipynb"))
-    assert found == ["00_from_the_wheel.ipynb", *CHAPTERS[1:]]
+def test_the_wheel_holds_no_answers(wheel):
+    for name in wheel.namelist():
+        assert not {"solutions", "tests"} & set(Path(name).parts)
+        assert not (name.endswith(".ipynb") and b"SOLUTION" in wheel.read(name))
+
+
+def test_pip_installs_the_wheel_and_lab_serves_the_course_with_no_network(wheel, tmp_path):
+    site, log = tmp_path / "site", tmp_path / "log"
+    pip = [sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-compile"]
+    subprocess.check_call([*pip, "--target", site, wheel.filename])
+    notebooks = site / "mcteach" / "course" / "notebooks"
+    (notebooks / CHAPTERS[0]).rename(notebooks / "00_from_the_wheel.ipynb")
+    (site / "sitecustomize.py").write_text(LOOPBACK_ONLY)
+    variables = os.environ | {"PYTHONPATH": str(site), "JUPYTER_RUNTIME_DIR": str(tmp_path)}
+    command = [shutil.which("mcteach", path=site / "bin"), "lab", "--no-browser", "--port", "0"]
+    with log.open("wb") as output:
+        server = subprocess.Popen(
+            command, cwd=tmp_path, env=variables, stdin=subprocess.DEVNULL, stderr=output
+        )
+    try:
+        deadline = time.monotonic() + 120
+        while b"to stop this server" not in log.read_bytes():
+            assert server.poll() is None and time.monotonic() < deadline, log.read_bytes()
+            time.sleep(0.1)
+        info = json.loads(next(tmp_path.glob("jpserver-*.json")).read_bytes())
+        with closing(HTTPConnection("127.0.0.1", info["port"], timeout=120)) as connection:
+            connection.request("GET", f"/api/contents?token={info['token']}")
+            served = json.load(connection.getresponse())["content"]
+    finally:
+        server.kill()
+        server.wait()
+    assert sorted(item["name"] for item in served) == ["00_from_the_wheel.ipynb", *CHAPTERS[1:]]
+    assert b"loopback only" in log.read_bytes() and b"refused:" not in log.read_bytes()
