@@ -1,0 +1,133 @@
+"""Turn an executed chapter into the page that a reader sees."""
+
+import base64
+import io
+import re
+from collections.abc import Iterator
+from copy import deepcopy
+
+from markdown_it import MarkdownIt
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from PIL import Image
+
+from mcteach.checks import Hint
+from mcteach.checks.engine import exercises
+from mcteach.course.answers import remove_answers
+from mcteach.course.source import CellError, assign_ids, tag
+
+Cells = list[NotebookNode]
+ANSWERS = ("starter", "check", "written", "solution")
+LANGUAGE = {"name": "python", "pygments_lexer": "ipython3"}
+
+
+def reading_copy(solution: NotebookNode, download: str) -> NotebookNode:
+    """The chapter with its answers folded away, and a link to `download` under its title."""
+    cells = deepcopy(solution.cells)
+    if not cells or cells[0].cell_type != "markdown" or not cells[0].source.startswith("# "):
+        raise ValueError("a chapter must begin with its title, as in `# 02 · Topic`.")
+    title, _, opening = cells[0].source.partition("\n")
+    link = f"{{download}}`Download the notebook <{download}>` to run it and have answers checked."
+    cells[0].source = f"{title}\n\n{link}\n\n{opening}"
+    for cell in cells:
+        if cell.cell_type == "code" and cell.execution_count is None:
+            raise CellError(cell, "it was never run, so there is no output to show.")
+    arranged = [cell for section in _sections(cells) for cell in _arranged(section)]
+    page = new_notebook(metadata={"language_info": LANGUAGE})
+    page.cells = [piece for cell in arranged for piece in _with_figures(cell)]
+    assign_ids(page)
+    return page
+
+
+def _with_figures(cell: NotebookNode) -> Cells:
+    """MyST-NB takes one alt text for a whole cell, so a further figure gets a cell with no code."""
+    if not cell.get("outputs"):
+        return [cell]
+    outputs, cell.outputs = cell.outputs, []
+    pieces = [cell]
+    for output in outputs:
+        if png := output.get("data", {}).get("image/png"):
+            alt = output.metadata.get("image/png", {}).get("alt")
+            if not alt:
+                raise CellError(cell, 'its figure has no alt text. End with plots.show("…").')
+            if "image" in pieces[-1].metadata.get("mystnb", {}):
+                pieces.append(new_code_cell(metadata={"mystnb": {"remove_code_source": True}}))
+            # Sphinx links a picture that has a width to its full size, which a phone needs.
+            width = Image.open(io.BytesIO(base64.b64decode(png))).width
+            image = {"alt": alt, "width": f"{width}px"}
+            pieces[-1].metadata["mystnb"] = pieces[-1].metadata.get("mystnb", {}) | {"image": image}
+        pieces[-1].outputs.append(output)
+    return pieces
+
+
+def _sections(cells: Cells) -> Iterator[Cells]:
+    """Split at each heading that the student sees, as an exercise's is."""
+    section: Cells = []
+    for cell in cells:
+        if section and tag(cell) not in ANSWERS and _headings(cell):
+            yield section
+            section = []
+        section.append(cell)
+    yield section
+
+
+def _arranged(section: Cells) -> Cells:
+    """What the student is given, then the hints, then all the answers in one fold."""
+    end = max((i + 1 for i, cell in enumerate(section) if tag(cell)), default=0)
+    given, answers = [], []
+    for cell in section[:end]:
+        if tag(cell) == "starter":
+            given.append(new_code_cell(remove_answers(cell.source)))
+            cell.source = _without_markers(cell.source)
+        if tag(cell) in ANSWERS:
+            answers.append(_without_headings(cell))
+        else:
+            given.append(cell)
+    hints = _hints(section[0]) if tag(section[0]) == "exercise" else []
+    return [*given, *hints, *_folded(answers), *section[end:]]
+
+
+def _hints(statement: NotebookNode) -> Cells:
+    name = statement.source.partition(":")[0].split()[-1]
+    if name not in (known := exercises()):
+        raise CellError(statement, f"mcteach/checks has no exercise {name}. See docs/checks.md.")
+    hints = [" ".join(hint.split()) for hint in known[name].hints]
+    return [
+        new_markdown_cell(
+            f'<details class="fold fold-hint"><summary>Hint {number} of {len(hints)}</summary>'
+            f"{Hint('', hint)._repr_html_()}</details>"
+        )
+        for number, hint in enumerate(hints, 1)
+    ]
+
+
+def _folded(answers: Cells) -> Cells:
+    if not answers:
+        return []
+    start = '<details class="fold fold-solution"><summary>Solution</summary>'
+    return [new_markdown_cell(start), *answers, new_markdown_cell("</details>")]
+
+
+def _without_markers(code: str) -> str:
+    """The worked code, keeping a marker's words as a plain comment."""
+    code = re.sub(r"(?m)^ *# (BEGIN|END) SOLUTION *(\n|\Z)| *# SOLUTION *$", "", code)
+    return re.sub(r"# (BEGIN |END )?SOLUTION: *", "# ", code).rstrip()
+
+
+def _without_headings(cell: NotebookNode) -> NotebookNode:
+    """A heading would end the fold and show in the contents, so an answer's are set in bold."""
+    lines = cell.source.split("\n")
+    for start, stop, text in reversed(_headings(cell)):
+        lines[start:stop] = [f"\n**{text}**\n"]
+    cell.source = "\n".join(lines)
+    return cell
+
+
+def _headings(cell: NotebookNode) -> list[tuple[int, int, str]]:
+    """The lines and text of each heading."""
+    tokens = MarkdownIt().parse(cell.source) if cell.cell_type == "markdown" else []
+    return [
+        (token.map[0], token.map[1], tokens[i + 1].content)
+        for i, token in enumerate(tokens)
+        if token.type == "heading_open" and token.map
+    ]

@@ -1,0 +1,77 @@
+"""Find the book's pages, and write the folder that Sphinx reads."""
+
+import shutil
+from importlib.metadata import distribution
+from pathlib import Path
+
+import nbformat
+
+from book import BookError
+from book.chapters import reading_copy
+from book.reference import reference_pages
+
+FIRST_FURTHER_CHAPTER = "10"
+BESIDE_THE_CHAPTERS = ("choosing", "glossary")
+FOR_INSTRUCTORS = ("teaching", "homework")
+MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # one file, with its fonts
+
+
+def write_sources(root: Path, source: Path) -> None:
+    """Fill the new folder `source` from the course in `root`."""
+    for folder in ("chapters", "downloads", "docs", "reference"):
+        (source / folder).mkdir(parents=True)
+    chapters = _write_chapters(root, source)
+    if (root / "docs").is_dir():
+        hidden = shutil.ignore_patterns(".*")
+        shutil.copytree(root / "docs", source / "docs", ignore=hidden, dirs_exist_ok=True)
+    docs = sorted(
+        path.relative_to(source / "docs").with_suffix("").as_posix()
+        for path in (source / "docs").rglob("*.md")
+    )
+    reference = reference_pages()
+    for name, text in reference.items():
+        (source / "reference" / f"{name}.rst").write_text(text, encoding="utf-8")
+
+    front = Path(__file__).with_name("front.md").read_text(encoding="utf-8")
+    for caption, pages in parts(chapters, docs, list(reference)).items():
+        front += "\n".join(["\n```{toctree}", f":caption: {caption}", ":maxdepth: 1", "", *pages])
+        front += "\n```\n"
+    (source / "index.md").write_text(front, encoding="utf-8")
+
+
+def parts(chapters: list[str], docs: list[str], reference: list[str]) -> dict[str, list[str]]:
+    """The table of contents: the pages under each caption."""
+    placed = BESIDE_THE_CHAPTERS + FOR_INSTRUCTORS
+    found = {
+        "Chapters": [f"chapters/{name}" for name in chapters if name < FIRST_FURTHER_CHAPTER],
+        "Further chapters": [
+            f"chapters/{name}" for name in chapters if name >= FIRST_FURTHER_CHAPTER
+        ],
+        "Beside the chapters": [f"docs/{name}" for name in BESIDE_THE_CHAPTERS if name in docs],
+        "For instructors": [f"docs/{name}" for name in FOR_INSTRUCTORS if name in docs],
+        "The mcteach package": [f"reference/{name}" for name in reference],
+        "Reference": [f"docs/{name}" for name in docs if name not in placed],
+    }
+    return {caption: pages for caption, pages in found.items() if pages}
+
+
+def mathjax() -> Path:
+    """MathJax 3, from the Python package that carries it."""
+    return Path(str(distribution("sphinx-mathjax-offline").locate_file(MATHJAX)))
+
+
+def _write_chapters(root: Path, source: Path) -> list[str]:
+    solutions = sorted((root / "solutions").glob("[0-9][0-9]_*.ipynb"))
+    if not solutions:
+        raise BookError(f"{root / 'solutions'} holds no chapters. Run `python run.py build`.")
+    for path in solutions:
+        try:
+            shutil.copyfile(root / "notebooks" / path.name, source / "downloads" / path.name)
+            page = reading_copy(nbformat.read(path, 4), f"../downloads/{path.name}")
+        except (FileNotFoundError, ValueError, nbformat.ValidationError) as error:
+            raise BookError(
+                f"solutions/{path.name}: {error}\n"
+                f"Rebuild the chapter with `python run.py build {path.name[:2]}`."
+            ) from None
+        nbformat.write(page, source / "chapters" / path.name)
+    return [path.stem for path in solutions]

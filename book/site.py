@@ -1,0 +1,73 @@
+"""Run Sphinx in a temporary folder, and copy the site out only if there was no warning."""
+
+import io
+import os
+import shutil
+from contextlib import redirect_stderr
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from sphinx.cmd.build import build_main
+
+from book import BookError
+from book.contents import write_sources
+
+RECORD = ".mcteach-book"  # lists the files that the last build wrote
+FORMAT = "mcteach book, format 1"
+
+
+def build(root: Path, out: Path) -> None:
+    """Build the course in `root` as a site in `out`."""
+    earlier_files(out)  # refuse the folder before the slow part
+    with TemporaryDirectory(prefix="mcteach-book-") as temporary:
+        work = Path(temporary).resolve()
+        write_sources(root, work / "source")
+        _run_sphinx(root, work)
+        copy_site(work / "html", out)
+
+
+def earlier_files(out: Path) -> set[str]:
+    """What an earlier build wrote in `out`. A folder with some other use is refused."""
+    if (out / RECORD).is_file():
+        header, *names = (out / RECORD).read_text(encoding="utf-8").split("\n")
+        if header == FORMAT:
+            return set(names)
+    if out.exists() and (out.is_file() or any(path.name != ".git" for path in out.iterdir())):
+        raise BookError(
+            f"{out} is neither an empty folder nor an earlier build, so your files could be "
+            "overwritten. Name a new folder."
+        )
+    return set()
+
+
+def copy_site(site: Path, out: Path) -> None:
+    """Replace an earlier build, and leave alone whatever else has been put beside it."""
+    old, new = earlier_files(out), _files(site)
+    out.mkdir(parents=True, exist_ok=True)
+    _record(out, old | new)  # first, so that the next build can finish an interrupted copy
+    shutil.copytree(site, out, dirs_exist_ok=True)
+    for name in (old - new) & _files(out):
+        (out / name).unlink()
+    _record(out, new)
+
+
+def _files(folder: Path) -> set[str]:
+    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+
+
+def _record(out: Path, names: set[str]) -> None:
+    (out / RECORD).write_text("\n".join([FORMAT, *sorted(names)]), encoding="utf-8")
+
+
+def _run_sphinx(root: Path, work: Path) -> None:
+    source = work / "source"
+    options = ["--fail-on-warning", "--keep-going", "--quiet", "--no-color"]
+    options += ["--conf-dir", str(Path(__file__).parent), "--doctree-dir", str(work / "doctrees")]
+    options += ["--define", f"course_root={root}"]
+    with redirect_stderr(io.StringIO()) as log:
+        status = build_main([*options, str(source), str(work / "html")])
+    if status:
+        # Name the files that the author edits, not their temporary copies.
+        faults = log.getvalue().replace(str(source / "chapters"), "solutions")
+        faults = faults.replace(f"{source}{os.sep}", "").strip()
+        raise BookError(f"correct these faults, then build again.\n{faults}")

@@ -1,0 +1,354 @@
+"""The book, built by its command from a copy of the course, and read in headless Chromium."""
+
+import re
+import shutil
+import subprocess
+import sys
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from threading import Thread
+from types import SimpleNamespace
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from markdown_it import MarkdownIt
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from playwright.sync_api import expect
+from test_browser import PATIENCE, browser  # noqa: F401
+
+import mcteach
+from book import BookError
+from book.__main__ import main
+from book.chapters import reading_copy
+from book.contents import parts
+from book.reference import MODULES, public
+from book.site import RECORD, copy_site
+from mcteach.checks.engine import exercises
+from mcteach.course.source import tag
+
+ROOT = Path(__file__).parents[1]
+CHAPTERS = sorted(path.stem for path in (ROOT / "solutions").glob("[0-9][0-9]_*.ipynb"))
+PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1300, "height": 900}
+LINKS = """# Kinds of link
+
+[student](../notebooks/00_start_here.ipynb#Seeds-and-generators),
+[solved](../solutions/00_start_here.ipynb), [page](authoring.md#the-source),
+[`source`](../mcteach/crude.py#L3), [folder](../solutions), and `[code](nowhere.md)`.
+"""
+SURVEY = """async () => {
+    await window.MathJax?.startup?.promise;
+    const all = selector => [...document.querySelectorAll(selector)];
+    const overflow = () => document.documentElement.scrollWidth - innerWidth;
+    const shown = selector => all(selector).filter(e => e.checkVisibility());
+    const code = cells => cells.map(e => e.textContent.trim());
+    const closed = {
+        overflow: overflow(),
+        code: code(shown(".cell_input pre")),
+        leaks: shown(".fold > :not(summary)").length,
+    };
+    all("details").forEach(fold => fold.open = true);
+    const prose = document.querySelector("article, main").cloneNode(true);
+    prose.querySelectorAll("pre, code, script, .cell_output, .math").forEach(e => e.remove());
+    return {
+        closed,
+        overflow: overflow(),
+        ids: all("[id]").map(e => e.id),
+        links: all("a[href], link[href]").map(e => e.href),
+        formulas: all(".math mjx-container").length,
+        faults: [
+            ...all(".math").filter(e => !e.querySelector("mjx-container > svg")),
+            // MathJax draws an unknown command in red, and does not call it an error.
+            ...all("[data-mjx-error], mjx-container [fill=red]").map(e => e.closest(".math")),
+        ].map(e => e.textContent),
+        prose: prose.textContent,
+        figures: all(".cell_output img").map(e => [e.alt, e.naturalWidth > 0]),
+        solutions: all(".fold-solution").map(e => e.textContent),
+        hints: all(".fold-hint > div").map(e => e.textContent.trim()),
+        download: document.querySelector("article a.download")?.href,
+    };
+}"""
+
+
+def snapshot(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def cells_of(folder, chapter):
+    return nbformat.read(ROOT / folder / f"{chapter}.ipynb", 4).cells
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    root = tmp_path_factory.mktemp("mon été")
+    for path in ROOT.iterdir():  # all of it, as a page may link to any file
+        if path.is_file():
+            shutil.copy(path, root)
+        elif path.name == ".ci" or not path.name.startswith((".", "build", "dist", "work")):
+            shutil.copytree(path, root / path.name, ignore=shutil.ignore_patterns("__pycache__"))
+    (root / "docs" / "kinds_of_link.md").write_text(LINKS)
+    before = snapshot(root)
+    run = subprocess.run([sys.executable, "-B", "-m", "book"], cwd=root, capture_output=True)
+    assert (run.returncode, run.stderr.decode(errors="replace")) == (0, "")
+    return SimpleNamespace(root=root, site=root / "build" / "book", before=before)
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def reader(browser, built):  # noqa: F811
+    """A page, the site's address (not at the server's root), and what has gone wrong so far."""
+    handler = partial(QuietHandler, directory=built.site.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        url, faults = f"http://127.0.0.1:{server.server_port}/book/", []
+
+        def refuse(route):
+            faults.append(f"outside request: {route.request.url}")
+            route.abort()
+
+        with browser.new_context(viewport=PHONE) as context:
+            context.set_default_timeout(PATIENCE * 1000)
+            expect.set_options(timeout=PATIENCE * 1000)
+            context.route(re.compile(f"^(?!{re.escape(url)})"), refuse)
+            page = context.new_page()
+            page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
+            page.on("response", lambda r: r.status < 400 or faults.append(f"{r.status}: {r.url}"))
+            yield SimpleNamespace(page=page, url=url, faults=faults)
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def pages(reader, built):
+    """What each page holds, at phone width."""
+    found = {}
+    for path in sorted(built.site.rglob("*.html")):
+        name = path.relative_to(built.site).as_posix()
+        if not name.startswith("_static/"):
+            reader.page.set_viewport_size(PHONE)
+            reader.page.goto(reader.url + name)
+            found[name] = SimpleNamespace(**reader.page.evaluate(SURVEY))
+    return found
+
+
+def test_the_build_changes_nothing_outside_its_folder(built):
+    after = snapshot(built.root)
+    assert {p: after[p] for p in after if not p.is_relative_to(built.site)} == built.before
+
+
+def test_no_outside_request_missing_file_or_script_error(pages, reader):
+    assert reader.faults == []
+
+
+def test_every_link_and_anchor_leads_somewhere(pages, reader, built):
+    reached = set()
+    for name, page in pages.items():
+        for link in page.links:
+            if link.startswith("http://127.0.0.1"):
+                _, _, path, _, anchor = map(unquote, urlsplit(link.removeprefix(reader.url)))
+                assert (built.site / path).is_file(), f"{name}: {link}"
+                assert not anchor or anchor in pages[path].ids, f"{name}: {link}"
+                reached.add(path)
+    docs = {f"docs/{path.stem}.html" for path in (built.root / "docs").glob("*.md")}
+    assert docs | {f"chapters/{chapter}.html" for chapter in CHAPTERS} <= reached
+
+
+def test_every_formula_is_rendered(pages):
+    for name, page in pages.items():
+        assert page.faults == [], name
+        assert not re.findall(r".{0,30}(?:\$|\\[a-zA-Z(\[]{2}).{0,30}", page.prose), name
+    for chapter in CHAPTERS:
+        text = [c.source for c in cells_of("solutions", chapter) if c.cell_type == "markdown"]
+        written = sum(len(re.findall(r"\$\$?[^$]+\$\$?", source)) for source in text)
+        assert pages[f"chapters/{chapter}.html"].formulas >= written, chapter
+
+
+def test_no_page_scrolls_sideways_on_a_phone(pages):
+    excess = {name: max(page.overflow, page.closed["overflow"]) for name, page in pages.items()}
+    assert {name: pixels for name, pixels in excess.items() if pixels > 0} == {}
+
+
+def test_a_reader_sees_the_students_code_and_no_answer(pages):
+    for chapter in CHAPTERS:
+        page = pages[f"chapters/{chapter}.html"]
+        given = [c for c in cells_of("notebooks", chapter) if c.cell_type == "code"]
+        assert page.closed["code"] == [c.source.strip() for c in given if tag(c) != "check"]
+        assert page.closed["leaks"] == 0
+
+
+def test_each_exercise_has_its_hints_and_one_solution(pages):
+    for chapter in CHAPTERS:
+        page = pages[f"chapters/{chapter}.html"]
+        statements = [c.source for c in cells_of("solutions", chapter) if tag(c) == "exercise"]
+        names = [re.search(r"\d+\.\d+", statement)[0] for statement in statements]
+        hints = [hint for name in names for hint in exercises()[name].hints]
+        assert page.hints == [" ".join(hint.replace("`", "").split()) for hint in hints]
+        for name, solution in zip(names, page.solutions, strict=True):
+            assert (f"Exercise {name}: passed." in solution) == bool(exercises()[name].judge)
+            assert "SOLUTION" not in solution
+
+
+def test_every_figure_loads_with_its_alt_text(pages):
+    for chapter in CHAPTERS:
+        outputs = [
+            out for cell in cells_of("solutions", chapter) for out in cell.get("outputs", [])
+        ]
+        figures = [out for out in outputs if "image/png" in out.get("data", {})]
+        expected = [[out.metadata["image/png"]["alt"], True] for out in figures]
+        assert pages[f"chapters/{chapter}.html"].figures == expected
+
+
+def test_the_download_is_the_students_notebook(pages, reader):
+    for chapter in CHAPTERS:
+        link = pages[f"chapters/{chapter}.html"].download
+        assert link.startswith(reader.url) and link.endswith(f"/{chapter}.ipynb")
+        student = (ROOT / "notebooks" / f"{chapter}.ipynb").read_bytes()
+        assert reader.page.request.get(link).body() == student
+
+
+def test_the_reference_covers_the_public_names(pages):
+    ids = {i for name, page in pages.items() if name.startswith("reference/") for i in page.ids}
+    names = {f"{m.__name__}.{name}" for m in MODULES.values() for name in public(m)}
+    names |= {f"mcteach.{name}" for name in [*mcteach.__all__, "Estimate.interval"]}
+    assert names | {"mcteach.datasets.penguins", "mcteach.models.drift_matrix"} <= ids
+    results = {"ABCPosterior", "Comparison", "Feedback", "ImportanceEstimate", "Report"}
+    results |= {"PermutationResult", "RejectionSample"}
+    assert results <= {name.rpartition(".")[2] for name in ids}
+
+
+def test_links_written_for_the_clone(reader):
+    reader.page.goto(f"{reader.url}docs/kinds_of_link.html")
+    paragraph = reader.page.locator("article p")
+    expect(paragraph).to_have_text("student, solved, page, source, folder, and [code](nowhere.md).")
+    assert [link.get_attribute("href") for link in paragraph.locator("a").all()] == [
+        "../chapters/00_start_here.html#seeds-and-generators",
+        "../chapters/00_start_here.html",
+        "authoring.html#the-source",
+    ]
+
+
+def test_on_a_phone_the_menu_leads_to_a_chapter_whose_solution_opens(reader):
+    page = reader.page
+    page.set_viewport_size(PHONE)
+    page.goto(f"{reader.url}index.html")
+    page.locator(".primary-toggle:visible").click()
+    page.locator(".bd-sidebar-primary a:visible", has_text="Start here").click()
+    page.wait_for_url("**/00_start_here.html")
+    answer = page.get_by_text("Nothing suggests a fault.")
+    expect(answer).to_be_hidden()
+    page.locator(".fold-solution > summary").nth(1).click()
+    expect(answer).to_be_visible()
+    expect(page.get_by_text("Exercise 0.1: passed.")).to_be_hidden()
+
+
+def test_search_finds_a_term(reader):
+    page = reader.page
+    page.set_viewport_size(DESKTOP)
+    page.goto(f"{reader.url}index.html")
+    page.locator(".search-button-field:visible").click()
+    page.locator("input[type=search]:visible").fill("antithetic")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/search.html?q=antithetic")
+    expect(page.locator("ul.search a[href*='05_variance_reduction']").first).to_be_visible()
+    expect(page.locator("ul.search a[href$='#mcteach.antithetic']").first).to_be_visible()
+    assert reader.faults == []
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")  # MyST's use of Sphinx
+def test_a_broken_link_stops_the_build_and_no_cell_is_run(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("book.contents.reference_pages", dict)  # slow, and built above
+    for folder in ("solutions", "notebooks", "docs"):
+        (tmp_path / folder).mkdir()
+    text = "# 10 · New\n\n[a](11_absent.ipynb) [b](../docs/install.md#absent) [c](../absent.py)"
+    code = new_code_cell(f"open({str(tmp_path / 'ran')!r}, 'w')", execution_count=1)
+    for folder in ("solutions", "notebooks"):
+        chapter = new_notebook(cells=[new_markdown_cell(text), code])
+        nbformat.write(chapter, tmp_path / folder / "10_new.ipynb")
+    (tmp_path / "docs" / "install.md").write_text("# A\n\n[d](../notebooks/10_new.ipynb#gone)")
+    assert main(["--root", str(tmp_path)]) == 1
+    message = capsys.readouterr().err.replace("\\", "/")
+    for words in ("solutions/10_new.ipynb", "11_absent", "'absent'", "absent.py", "'gone'"):
+        assert words in message
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["docs", "notebooks", "solutions"]
+
+
+def test_new_pages_find_their_place():
+    docs = ["choosing", "glossary", "homework", "new", "teaching"]
+    assert parts(["09_a", "10_b", "11_c"], docs, []) == {
+        "Chapters": ["chapters/09_a"],
+        "Further chapters": ["chapters/10_b", "chapters/11_c"],
+        "Beside the chapters": ["docs/choosing", "docs/glossary"],
+        "For instructors": ["docs/teaching", "docs/homework"],
+        "Reference": ["docs/new"],
+    }
+
+
+def test_an_answer_with_a_heading_and_no_exercise_is_still_folded():
+    answer = new_markdown_cell("## It is 3\nBecause.", metadata={"tags": ["solution"]})
+    chapter = new_notebook(cells=[new_markdown_cell("# A"), answer, new_markdown_cell("Next.")])
+    text = "\n\n".join(cell.source for cell in reading_copy(chapter, "a.ipynb").cells)
+    html = MarkdownIt().render(text)
+    assert re.search(r"<details.*<strong>It is 3</strong>.*Because.*</details>.*Next", html, re.S)
+
+
+def test_two_figures_in_a_cell_keep_their_own_alt_text():
+    outputs = [
+        out for cell in cells_of("solutions", CHAPTERS[1]) for out in cell.get("outputs", [])
+    ]
+    figures = [out for out in outputs if "image/png" in out.get("data", {})][:2]
+    cells = [new_markdown_cell("# A"), new_code_cell("draw()", execution_count=1, outputs=figures)]
+    _, *shown = reading_copy(new_notebook(cells=cells), "a.ipynb").cells
+    assert [(c.source, c.outputs, c.metadata.mystnb.image.alt) for c in shown] == [
+        (code, [out], out.metadata["image/png"].alt)
+        for code, out in zip(["draw()", ""], figures, strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [
+        (new_code_cell("1"), "never run"),
+        (new_markdown_cell("### Exercise 99.1: a", metadata={"tags": ["exercise"]}), "no exercise"),
+        (
+            new_code_cell(
+                "1", execution_count=1, outputs=[new_output("display_data", {"image/png": "AAAA"})]
+            ),
+            "no alt text",
+        ),
+    ],
+)
+def test_an_unfinished_chapter_is_refused(cell, words):
+    with pytest.raises(ValueError, match=words):
+        reading_copy(new_notebook(cells=[new_markdown_cell("# A"), cell]), "a.ipynb")
+
+
+def test_missing_or_damaged_notebooks_are_named(tmp_path, capsys):
+    assert main(["--root", str(tmp_path)]) == 1
+    assert "holds no chapters" in capsys.readouterr().err
+    for folder in ("solutions", "notebooks"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "03_a.ipynb").write_text("<<<<<<< HEAD")
+        assert main(["--root", str(tmp_path)]) == 1
+        assert "python run.py build 03" in capsys.readouterr().err
+
+
+def test_a_rebuild_removes_its_old_pages_and_nothing_else(tmp_path):
+    site, out = tmp_path / "site", tmp_path / "out"
+    site.mkdir()
+    (site / "old.html").touch()
+    copy_site(site, out)
+    (out / "CNAME").touch()
+    (site / "old.html").rename(site / "new.html")
+    copy_site(site, out)
+    assert {path.name for path in out.iterdir()} == {RECORD, "CNAME", "new.html"}
+
+
+def test_a_folder_with_other_files_is_refused(tmp_path):
+    (tmp_path / "index.html").write_text("mine")
+    with pytest.raises(BookError, match="Name a new folder"):
+        copy_site(ROOT / "book" / "static", tmp_path)
+    assert snapshot(tmp_path) == {tmp_path / "index.html": b"mine"}
