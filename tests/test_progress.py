@@ -124,6 +124,14 @@ def test_the_real_checks_message_is_shown(tmp_path, capsys):
     assert repr(mc.check("0.1", eval(answer))) in capsys.readouterr().out.splitlines()
 
 
+def test_an_assignment_is_not_taken_for_the_chapter_it_draws_on(tmp_path, monkeypatch):
+    write(tmp_path / "01_tiny.ipynb", text(TITLE), *coded(2, "..."))
+    monkeypatch.setattr(workfolder, "course_notebooks", lambda: tmp_path)
+    title = text(TITLE, metadata={"nbgrader": {"locked": True}})
+    path = write(tmp_path / "hw1.ipynb", text("# hw1"), *worded(1, INVITATION)[:2], title)
+    assert progress.check_notebook(path, 1)[0][-1] == "In all: 1 not attempted."
+
+
 def test_a_finished_notebook_has_status_0(tmp_path, monkeypatch):
     monkeypatch.setattr(progress, "run_cells", lambda *_: {})
     assert cli.main(["check", str(write(tmp_path / "a.ipynb", *worded(1, "Because.")))]) == 0
@@ -145,7 +153,7 @@ def test_encodings_and_windows_line_ends_are_read(tmp_path, encoding):
     cells = [{"cell_type": "code", "source": ["π = 1\r\n", "π"]}]
     path = tmp_path / "a.ipynb"
     path.write_text(json.dumps({"cells": cells}, ensure_ascii=False), encoding)
-    assert read_cells(path) == [("code", "π = 1\nπ")]
+    assert read_cells(path) == [("code", "π = 1\nπ", False)]
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def find_exercises(cells: list[Cell]) -> dict[str, Exercise]:
     """Go by the text, as a student who types a cell again does not restore its tag."""
     exercises: dict[str, Exercise] = {}
     current = None
-    for index, (kind, text) in enumerate(cells):
+    for index, (kind, text, _) in enumerate(cells):
         if kind == "markdown" and (heading := HEADING.match(text.lstrip())):
             current = exercises.setdefault(heading[1], Exercise())
             current.in_words = "in words" in heading[0]
@@ -86,8 +86,10 @@ def _original(path: Path, cells: list[Cell]) -> list[Cell]:
     """The chapter that the notebook began as, known by its title or else by its file name."""
     files = sorted(workfolder.course_notebooks().glob(workfolder.CHAPTERS))
     chapters = {file.stem: read_cells(file) for file in files}
-    openings = {_first_line(cell.text) for cell in cells}
-    titled = (c for c in chapters.values() if c and _first_line(c[0].text) in openings)
+    # Only the first title counts: an assignment has its own, then those of several chapters.
+    titles = (cell.text for cell in cells if cell.kind == "markdown" and cell.text[:2] == "# ")
+    title = _first_line(next(titles, ""))
+    titled = (c for c in chapters.values() if c and _first_line(c[0].text) == title)
     named = (c for stem, c in chapters.items() if stem in path.name)
     return next(titled, None) or next(named, [])
 
@@ -110,11 +112,8 @@ def _coded_status(name: str, exercise: Exercise, outcomes: dict[int, Outcome]) -
 
 def _written_status(exercise: Exercise, cells: list[Cell], original: list[Cell]) -> tuple[str, str]:
     for cell in (cells[index] for index in exercise.section):
-        if (
-            cell.kind != "code"
-            and cell not in original
-            and cell.text.replace(INVITATION, "").strip()
-        ):
+        given = cell.locked or cell in original
+        if cell.kind != "code" and not given and cell.text.replace(INVITATION, "").strip():
             return WRITTEN, "Words are not marked here: compare yours with the model answer."
     return UNATTEMPTED, "Answer in words, in the text cell below the question."
 

@@ -14,10 +14,11 @@ class NotebookError(ValueError):
 class Cell(NamedTuple):
     kind: str  # "code", "markdown" or "raw"
     text: str
+    locked: bool  # by nbgrader, so not the student's writing
 
 
 def read_cells(path: Path) -> list[Cell]:
-    """Only the cells' text matters, so faults elsewhere in the file are forgiven."""
+    """Faults outside the cells' kinds and text are forgiven, as nothing else is needed."""
     if path.is_dir():
         raise NotebookError(f"{path} is a folder. Name one notebook (.ipynb) in it.")
     try:
@@ -31,11 +32,18 @@ def read_cells(path: Path) -> list[Cell]:
         if "worksheets" in notebook:
             raise NotebookError(f"{path} is in an old format. Open it in JupyterLab and save it.")
         return [
-            Cell(cell["cell_type"], "".join(cell["source"]).replace("\r\n", "\n"))
+            Cell(cell["cell_type"], "".join(cell["source"]).replace("\r\n", "\n"), _locked(cell))
             for cell in notebook["cells"]
         ]
     except (UnicodeDecodeError, json.JSONDecodeError, KeyError, TypeError, RecursionError) as error:
         raise NotebookError(f"{path} {_diagnose(content, error)} {FIX}") from None
+
+
+def _locked(cell: object) -> bool:
+    match cell:
+        case {"metadata": {"nbgrader": {"locked": True}}}:
+            return True
+    return False
 
 
 def _diagnose(content: bytes, error: Exception) -> str:
