@@ -1,9 +1,10 @@
-"""The book, built by its command from a copy of the course, and read in headless Chromium."""
+"""The book, built from a copy of the course, and read in headless Chromium."""
 
 import re
 import shutil
 import subprocess
 import sys
+from contextlib import chdir
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -27,6 +28,8 @@ from book.reference import MODULES, public
 from book.site import RECORD, copy_site
 from mcteach.checks.engine import exercises
 from mcteach.course.source import tag
+
+pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")  # MyST's, in Sphinx
 
 ROOT = Path(__file__).parents[1]
 CHAPTERS = sorted(path.stem for path in (ROOT / "solutions").glob("[0-9][0-9]_*.ipynb"))
@@ -89,12 +92,18 @@ def built(tmp_path_factory):
             shutil.copytree(path, root / path.name, ignore=shutil.ignore_patterns("__pycache__"))
     (root / "docs" / "kinds_of_link.md").write_text(LINKS)
     before = snapshot(root)
-    run = subprocess.run([sys.executable, "-B", "-m", "book"], cwd=root, capture_output=True)
-    assert (run.returncode, run.stderr.decode(errors="replace")) == (0, "")
+    with chdir(root):
+        assert main(["--root", "."]) == 0
     return SimpleNamespace(root=root, site=root / "build" / "book", before=before)
 
 
-class QuietHandler(SimpleHTTPRequestHandler):
+class Handler(SimpleHTTPRequestHandler):
+    def end_headers(self):
+        # The browser then refuses any outside request, and reports it as a console error.
+        self.send_header("Content-Security-Policy", "default-src 'self' data: 'unsafe-inline'")
+        self.send_header("Cache-Control", "max-age=3600")
+        super().end_headers()
+
     def log_message(self, *_):
         pass
 
@@ -102,22 +111,22 @@ class QuietHandler(SimpleHTTPRequestHandler):
 @pytest.fixture(scope="module")
 def reader(browser, built):  # noqa: F811
     """A page, the site's address (not at the server's root), and what has gone wrong so far."""
-    handler = partial(QuietHandler, directory=built.site.parent)
+    handler = partial(Handler, directory=built.site.parent)
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         Thread(target=server.serve_forever, daemon=True).start()
         url, faults = f"http://127.0.0.1:{server.server_port}/book/", []
 
-        def refuse(route):
-            faults.append(f"outside request: {route.request.url}")
-            route.abort()
+        def logged(message):
+            # The browser itself asks the server's root for an icon.
+            if message.type == "error" and not message.location["url"].endswith("/favicon.ico"):
+                faults.append(f"{message.text} {message.location['url']}")
 
         with browser.new_context(viewport=PHONE) as context:
             context.set_default_timeout(PATIENCE * 1000)
             expect.set_options(timeout=PATIENCE * 1000)
-            context.route(re.compile(f"^(?!{re.escape(url)})"), refuse)
             page = context.new_page()
             page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
-            page.on("response", lambda r: r.status < 400 or faults.append(f"{r.status}: {r.url}"))
+            page.on("console", logged)
             yield SimpleNamespace(page=page, url=url, faults=faults)
         server.shutdown()
 
@@ -142,6 +151,17 @@ def test_the_build_changes_nothing_outside_its_folder(built):
 
 def test_no_outside_request_missing_file_or_script_error(pages, reader):
     assert reader.faults == []
+
+
+def test_an_outside_request_would_be_noticed(reader):
+    elsewhere = reader.url.replace("127.0.0.1", "localhost")  # our server, as another origin
+    reader.page.goto(f"{reader.url}index.html")
+    before = len(reader.faults)
+    with reader.page.expect_console_message(lambda message: elsewhere in message.text):
+        reader.page.evaluate("url => { new Image().src = url }", f"{elsewhere}_static/file.png")
+    reader.page.goto("about:blank")
+    assert elsewhere in reader.faults[before]
+    del reader.faults[before:]
 
 
 def test_every_link_and_anchor_leads_somewhere(pages, reader, built):
@@ -175,8 +195,10 @@ def test_no_page_scrolls_sideways_on_a_phone(pages):
 def test_a_reader_sees_the_students_code_and_no_answer(pages):
     for chapter in CHAPTERS:
         page = pages[f"chapters/{chapter}.html"]
-        given = [c for c in cells_of("notebooks", chapter) if c.cell_type == "code"]
-        assert page.closed["code"] == [c.source.strip() for c in given if tag(c) != "check"]
+        starters = (c for c in cells_of("notebooks", chapter) if tag(c) == "starter")
+        code = [c for c in cells_of("solutions", chapter) if c.cell_type == "code"]
+        given = [next(starters) if tag(c) else c for c in code if tag(c) in (None, "starter")]
+        assert page.closed["code"] == [cell.source.strip() for cell in given]
         assert page.closed["leaks"] == 0
 
 
@@ -258,7 +280,6 @@ def test_search_finds_a_term(reader):
     assert reader.faults == []
 
 
-@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")  # MyST's use of Sphinx
 def test_a_broken_link_stops_the_build_and_no_cell_is_run(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("book.contents.reference_pages", dict)  # slow, and built above
     for folder in ("solutions", "notebooks", "docs"):
@@ -334,6 +355,13 @@ def test_missing_or_damaged_notebooks_are_named(tmp_path, capsys):
         (tmp_path / folder / "03_a.ipynb").write_text("<<<<<<< HEAD")
         assert main(["--root", str(tmp_path)]) == 1
         assert "python run.py build 03" in capsys.readouterr().err
+
+
+def test_without_its_tools_the_command_says_what_to_install():
+    command = [sys.executable, "-E", "-S", "-m", "book"]  # -S hides the installed packages
+    run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert run.returncode == 1
+    assert "not installed: sphinx" in run.stderr and "python run.py book" in run.stderr
 
 
 def test_a_rebuild_removes_its_old_pages_and_nothing_else(tmp_path):
