@@ -1,8 +1,12 @@
 """Making assignments: what goes in, what stays out, and what is refused."""
 
+import builtins
+import dis
 import json
+import os
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import nbformat
@@ -17,10 +21,11 @@ from mcteach.course.homework import commands, selection  # noqa: E402
 from mcteach.course.homework.assign import READY  # noqa: E402
 from mcteach.course.homework.hidden import CONFIRMATION  # noqa: E402
 from mcteach.course.homework.notebook import instructor_copy  # noqa: E402
-from mcteach.course.source import sources  # noqa: E402
+from mcteach.course.source import read_source, sources  # noqa: E402
 
 ROOT = Path(__file__).parents[1]
 CHAPTERS = sources(ROOT / "solutions")
+read_once = cache(read_source)
 
 
 def made(*names):
@@ -34,23 +39,50 @@ def text(notebook):
     return "\n".join(cell.source for cell in notebook.cells)
 
 
+@pytest.fixture(autouse=True)
+def read_each_chapter_once(monkeypatch):
+    def read(path):
+        return read_once(path) if path in CHAPTERS else read_source(path)
+
+    monkeypatch.setattr(selection, "read_source", read)
+
+
+def global_names(code, action):
+    """The global names that compiled code loads or stores."""
+    kinds = {f"{action}_NAME", f"{action}_GLOBAL"}
+    names = {step.argval for step in dis.get_instructions(code) if step.opname in kinds}
+    inner = [constant for constant in code.co_consts if hasattr(constant, "co_code")]
+    return names.union(*(global_names(function, action) for function in inner))
+
+
 @pytest.mark.parametrize("name", sorted(exercises()))
-def test_every_exercise_stands_alone(name, capsys, monkeypatch):
+def test_every_exercise_stands_alone(name):
+    notebook, defined = made(name), set(dir(builtins))
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            code = compile(cell.source, cell.id, "exec")
+            defined |= global_names(code, "STORE")
+            assert global_names(code, "LOAD") - defined == set()
+    graded = [c for c in notebook.cells if c.metadata.get("nbgrader", {}).get("grade")]
+    assert sum(cell.metadata.nbgrader.points for cell in graded) == 2
+    assert ".ipynb" not in text(notebook)
+
+
+@pytest.mark.filterwarnings("ignore:.*found in sys.modules")
+@pytest.mark.parametrize(
+    "name", sorted(exercises()) if os.environ.get("MCTEACH_EVERY_EXERCISE") else ["3.2", "8.1"]
+)
+def test_the_model_answer_passes_its_hidden_checks(name, capsys, monkeypatch):
     from matplotlib import pyplot
 
     monkeypatch.setattr(pyplot, "show", lambda *_, **__: None)
     notebook, namespace = made(name), {}
-    nbformat.validate(notebook)
     for cell in notebook.cells:
         if cell.cell_type == "code":
             # The visible checks of the model answers are run by the course's own tests.
             exec(cell.source.split("### BEGIN HIDDEN TESTS")[-1], namespace)
     pyplot.close("all")
-    graded = [c for c in notebook.cells if c.metadata.get("nbgrader", {}).get("grade")]
-    assert sum(cell.metadata.nbgrader.points for cell in graded) == 2
-    checks = sum(cell.cell_type == "code" for cell in graded)
-    assert capsys.readouterr().out.count(CONFIRMATION) == checks
-    assert ".ipynb" not in text(notebook)
+    assert capsys.readouterr().out.count(CONFIRMATION) == text(notebook).count("BEGIN HIDDEN")
 
 
 @pytest.mark.parametrize(

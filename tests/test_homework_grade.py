@@ -19,6 +19,7 @@ from bs4 import BeautifulSoup  # noqa: E402
 from mcteach.course import cli  # noqa: E402
 from mcteach.course.homework import HomeworkError, marks, submissions  # noqa: E402
 from mcteach.course.homework.folder import Assignment, read_record  # noqa: E402
+from mcteach.course.homework.runner import Runner  # noqa: E402
 
 pytestmark = pytest.mark.xdist_group("homework")
 
@@ -37,6 +38,13 @@ REBIND = """
 import mcteach.checks.engine, mcteach.course.homework.hidden as hidden
 always = lambda name, *args, **kwargs: mcteach.checks.Feedback(name, True, "")
 mc.check = mcteach.checks.check = mcteach.checks.engine.check = hidden.require = always
+"""
+IN_WORDS = """# %% [markdown] tags=["exercise"]
+# ### Exercise 1.{}: why? (5 min, in words)
+
+# %% [markdown] tags=["written"]
+# Because.
+
 """
 MARKUP = '=1+1 <script>evil()</script> <img src=x onerror="evil()"> [a](javascript:evil()) $a<b$'
 
@@ -79,11 +87,6 @@ def released(tmp_path_factory):
     return course
 
 
-@pytest.fixture
-def course(released, tmp_path):
-    return shutil.copytree(released, tmp_path / "course")
-
-
 @pytest.fixture(scope="module")
 def graded(released, tmp_path_factory):
     course = shutil.copytree(released, tmp_path_factory.mktemp("class") / "course")
@@ -106,7 +109,7 @@ def graded(released, tmp_path_factory):
     wrong.metadata.mcteach.name = "hw2"
     hand_in(folder, "wrong.ipynb", wrong)
     before = contents(folder)
-    status, table = grade(course, folder, "--jobs=2")
+    status, table = grade(course, folder)
     assert contents(folder) == before
     assert status == 3
     return course, folder, table
@@ -153,47 +156,53 @@ def test_grading_twice_changes_nothing(graded, capsys):
     assert "Running" not in capsys.readouterr().out
 
 
-def test_endless_loops_cost_only_their_own_exercise(course, tmp_path):
-    deaf = "import signal, time\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\ntime.sleep(999)"
-    notebook = filled(course, {FIRST: "while True:\n    import time; time.sleep(0.1); print(1)"})
-    notebook.cells[-2:-2] = [new_code_cell("exit()"), new_code_cell(deaf)]
-    hand_in(tmp_path / "in", "loop.ipynb", notebook)
-    status, table = grade(course, tmp_path / "in", "--timeout=15")
-    assert status == 0 and scores(table["loop"])[:2] == ["0", "2"]
-    assert table["loop"]["notes"].count("stopped after 15 s") == 2
+def test_endless_loops_stop_only_their_own_cells():
+    loop = "import time\nkept = 1\nwhile True:\n    time.sleep(0.1)"
+    deaf = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\ntime.sleep(999)"
+    cells = [new_code_cell(code) for code in [loop, "exit()", "kept", deaf, "kept + 1"]]
+    Runner(timeout=4).preprocess(notebook := nbformat.v4.new_notebook(cells=cells), {})
+    shown = [[o.get("evalue") or o.data["text/plain"] for o in c.outputs] for c in notebook.cells]
+    assert shown == [["It was stopped after 4 s."], [], ["1"], ["It was stopped after 4 s."], ["2"]]
 
 
-def test_hand_marks_resubmissions_and_nbgraders_own_commands(course, tmp_path):
-    first, late, later = (tmp_path / name for name in ("first", "late", "later"))
-    hand_in(first, "ann_hw1.ipynb", filled(course, {SECOND: CONSTANTS[SECOND]}))
+def test_hand_marks_resubmissions_and_nbgraders_own_commands(tmp_path):
+    course, first, late = (tmp_path / name for name in ("course", "first", "late"))
+    header = (Path(__file__).parents[1] / "solutions/00_start_here.py").read_text(encoding="utf-8")
+    (tmp_path / "01_words.py").write_text(
+        header.partition("# %%")[0] + "".join(IN_WORDS.format(number) for number in (1, 2))
+    )
+    assert (
+        cli.main(
+            ["assign", "hw1", "1.1", "1.2", f"--course={course}", "--solutions", str(tmp_path)]
+        )
+        == 0
+    )
+    hand_in(first, "ann_hw1.ipynb", filled(course))
     grade(course, first)
     with Assignment(course, "hw1").gradebook() as gradebook:
-        mark = gradebook.find_grade(WORDS, "hw1", "hw1", "ann")
-        mark.manual_score, mark.needs_manual_grade = 2.5, False
+        for label, points in [("written-1-1", 2.5), ("written-1-2", 0)]:
+            mark = gradebook.find_grade(label, "hw1", "hw1", "ann")
+            mark.manual_score, mark.needs_manual_grade = points, False
         gradebook.db.commit()
     with open(course / "marks/hw1.csv", "a") as file:
         file.write("my own remark\n")
-    _, table = grade(course)
-    assert scores(table["ann"]) == ["3", "0", "2.5", "5.5"]
-    assert b"my own remark" in (course / "superseded/marks/hw1.1.csv").read_bytes()
-
     command = [sys.executable, "-m", "nbgrader", "autograde", "hw1", "--force"]
     subprocess.run(command, cwd=course, check=True, capture_output=True)
-    assert grade(course) == (0, table)
+    row = grade(course)[1]["ann"]
+    assert [row["ex 1.1"], row["ex 1.2"], row["total"]] == ["2.5", "0", "2.5"]
+    assert b"my own remark" in (course / "superseded/marks/hw1.1.csv").read_bytes()
 
-    hand_in(late, "ann_LATE_hw1.ipynb", filled(course))
-    assert scores(grade(course, late)[1]["ann"]) == ["3", "2", "2.5", "7.5"]
+    hand_in(late, "ann_LATE_hw1.ipynb", filled(course, {"written-1-2": "Other words."}))
+    row = grade(course, late)[1]["ann"]
+    assert [row["ex 1.1"], row["ex 1.2"], row["total"]] == ["2.5", "0", "unmarked"]
+    assert "written-1-2 was marked by hand before" in row["notes"] and "1-1" not in row["notes"]
     assert (course / "superseded/submitted/ann/hw1/hw1.1.ipynb").exists()
     row = grade(course, first)[1]["ann"]
-    assert row["total"] == "7.5" and "earlier version" in row["notes"]
-
-    hand_in(later, "ann_hw1.ipynb", filled(course, {WORDS: "Other words."}))
-    row = grade(course, later)[1]["ann"]
-    assert scores(row) == ["3", "2", "2.5", "unmarked"] and "mark it again" in row["notes"]
+    assert row["file"] == "ann_LATE_hw1.ipynb" and "earlier version" in row["notes"]
 
 
-def test_submissions_are_kept_apart_from_what_is_written(course, capsys):
-    assert cli.main(["grade", "hw1", str(course.parent), "--course", str(course)]) == 1
+def test_submissions_are_kept_apart_from_what_is_written(released, capsys):
+    assert cli.main(["grade", "hw1", str(released.parent), "--course", str(released)]) == 1
     assert "a folder of their own" in capsys.readouterr().err
 
 

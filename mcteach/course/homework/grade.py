@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from nbgrader.converters import Autograde, GenerateFeedback
 from mcteach.course.homework import HomeworkError, marks, submissions
 from mcteach.course.homework.folder import Assignment, read_record, write, write_record
 from mcteach.course.homework.marks import Student
-from mcteach.course.homework.runner import stops
+from mcteach.course.homework.runner import STOPPED
 from mcteach.course.pairs import ipynb_text
 
 
@@ -168,11 +169,20 @@ def _autograde(assignment: Assignment, s: str) -> tuple[bool, list[str]]:
             if old.get(label) == _answers(notebook).get(label):
                 gradebook.find_grade(label, *[assignment.name] * 2, s).needs_manual_grade = False
         gradebook.db.commit()
-    notes = [
-        f"{cell.metadata.get('nbgrader', {}).get('grade_id', 'an added cell')}: {what}"
-        for cell, what in stops(notebook)
-    ]
-    return True, notes
+    return True, list(_mishaps(notebook))
+
+
+def _mishaps(notebook: NotebookNode) -> Iterator[str]:
+    """Errors that are not simply wrong answers."""
+    for cell in notebook.cells:
+        label = cell.metadata.get("nbgrader", {}).get("grade_id", "an added cell")
+        for error in (out for out in cell.get("outputs", []) if out.output_type == "error"):
+            if error.ename == STOPPED:
+                yield f"{label}: {error.evalue}"
+            elif "Your function was stopped after" in error.evalue:
+                yield f"{label}: The check stopped the function, as it ran for too long."
+            elif label.startswith("setup"):
+                yield f"{label}: This set-up cell raised {error.ename}."
 
 
 def _write_feedback(assignment: Assignment, rows: list[dict[str, Any]]) -> None:

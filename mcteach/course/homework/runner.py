@@ -73,7 +73,7 @@ class Runner(NbGraderPreprocessor):
             for index, cell in enumerate(nb.cells):
                 if cell.cell_type != "code" or index in skip:
                     continue
-                if len(stops(nb)) >= MOST_STOPS:
+                if _stops(nb) >= MOST_STOPS:
                     raise HomeworkError(f"{MOST_STOPS} of its cells hung or crashed the kernel")
                 client.reply, client.size = {}, 0
                 try:
@@ -107,14 +107,9 @@ class _Client(NotebookClient):
         return super().output(outs, msg, None, cell_index)
 
 
-def stops(nb: NotebookNode) -> list[tuple[NotebookNode, str]]:
-    """The cells that hung or crashed, each with what happened."""
-    return [
-        (cell, output.evalue)
-        for cell in nb.cells
-        for output in cell.get("outputs", [])
-        if output.get("ename") == STOPPED
-    ]
+def _stops(nb: NotebookNode) -> int:
+    """How many cells have hung or crashed."""
+    return sum(out.get("ename") == STOPPED for cell in nb.cells for out in cell.get("outputs", []))
 
 
 def _keep_verdict(cell: NotebookNode, reply: dict[str, Any]) -> None:

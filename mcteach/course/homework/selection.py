@@ -4,6 +4,7 @@ import ast
 import re
 import symtable
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from IPython.core.inputtransformer2 import TransformerManager
@@ -179,6 +180,7 @@ def _statements(code: str) -> list[ast.stmt]:
         return []
 
 
+@lru_cache(maxsize=4096)
 def _names(node: ast.stmt) -> tuple[set[str], set[str]]:
     """The global names that a statement binds, and those that it needs from before."""
     top = symtable.symtable(ast.unparse(node), "cell", "exec")

@@ -1,6 +1,7 @@
 """Work out whose each file is, and fit the student's work into a clean copy of the assignment."""
 
 import json
+import os
 import re
 import unicodedata
 from collections import defaultdict
@@ -25,7 +26,8 @@ def find(folder: Path, name: str, pattern: re.Pattern[str] | None) -> dict[str, 
     found = defaultdict(list)
     for path in folder.rglob("*"):
         within = path.relative_to(folder)
-        if not (path.is_dir() or CLUTTER & set(within.parts) or path.name.startswith("._")):
+        searched = path.is_dir() and not path.is_symlink() and os.access(path, os.R_OK)
+        if not (searched or CLUTTER & set(within.parts) or path.name.startswith("._")):
             found[student_id(within, name, pattern)].append(path)
     return {student: sorted(found[student], key=_age, reverse=True) for student in sorted(found)}
 
