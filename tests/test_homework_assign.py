@@ -125,29 +125,26 @@ def test_the_private_exercise_in_the_manual(tmp_path, capsys):
     (private := tmp_path / "mine.py").write_text(example, encoding="utf-8")
     course = tmp_path / "my course é"
     command = ["assign", "quiz", "--course", str(course), "90.1=3", "--private", str(private)]
-    assert cli.main(command) == 0
-    release = course / "release/quiz/quiz.ipynb"
-    handed_out = text(nbformat.read(release, 4))
-    assert "terms = ...  # one for each draw" in handed_out and "**3 points.**" in handed_out
-    secret = json.loads((course / "mcteach.json").read_text())["secret"]
-    for hidden in ["SOLUTION", "HIDDEN", "seeds=", "rng.uniform", secret]:
-        assert hidden not in release.read_text(encoding="utf-8")
-
-    source = course / "source/quiz/quiz.ipynb"
-    before = source.read_bytes()
+    source, release = (course / step / "quiz/quiz.ipynb" for step in ("source", "release"))
+    source.parent.mkdir(parents=True)
+    source.write_text("mine")
     assert cli.main(command) == 1
     assert "--force" in capsys.readouterr().err
 
     private.write_text(example.replace(") ** 2", ") ** 3"), encoding="utf-8")
     assert cli.main([*command, "--force"]) == 1
     assert "with the model answers" in capsys.readouterr().err
-    assert source.read_bytes() == before
+    assert source.read_text() == "mine"
 
     private.write_text(example, encoding="utf-8")
-    source.write_bytes(before + b"\n")
+    secret = json.loads((course / "mcteach.json").read_text())["secret"]
     assert cli.main([*command, "--force"]) == 0
-    assert (course / "superseded/source/quiz/quiz.1.ipynb").read_bytes() == before + b"\n"
-    assert source.read_bytes() == before  # the hidden seeds are the same
+    assert json.loads((course / "mcteach.json").read_text())["secret"] == secret
+    assert (course / "superseded/source/quiz/quiz.1.ipynb").read_text() == "mine"
+    handed_out = text(nbformat.read(release, 4))
+    assert "terms = ...  # one for each draw" in handed_out and "**3 points.**" in handed_out
+    for hidden in ["SOLUTION", "HIDDEN", "seeds=", "rng.uniform", secret]:
+        assert hidden not in release.read_text(encoding="utf-8")
 
 
 def test_each_course_has_its_own_hidden_seeds():
