@@ -33,6 +33,7 @@ usage: python run.py COMMAND
   grade ARGUMENTS       grade a folder of submitted notebooks (see: grade --help)
   test [ARGUMENTS]      run the tests and the notebooks; ARGUMENTS go to pytest
   build [CHAPTERS]      execute solutions/ and generate notebooks/
+  reseed [CHAPTERS]     rerun chapters under other seeds, to test their conclusions
   lint                  check style, formatting and types
 
 The first run installs the pinned packages into .venv, which takes a few minutes."""
@@ -77,6 +78,10 @@ def build(environment: Environment, arguments: list[str]) -> int:
     return run_module(environment, "mcteach.course.build", *arguments)
 
 
+def reseed(environment: Environment, arguments: list[str]) -> int:
+    return run_module(environment, "mcteach.course.reseed", *arguments)
+
+
 def lint(environment: Environment, arguments: list[str]) -> int:
     statuses = [
         run_module(environment, "ruff", "check", *arguments),
@@ -95,6 +100,7 @@ COMMANDS: dict[str, Callable[[Environment, list[str]], int]] = {
     "grade": partial(pass_on, "grade"),
     "test": test,
     "build": build,
+    "reseed": reseed,
     "lint": lint,
 }
 

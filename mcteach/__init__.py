@@ -9,6 +9,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from mcteach.chains import chain_mean
 from mcteach.comparison import compare_estimators
 from mcteach.controls import control_variate
 from mcteach.crude import RunningMean, expectation, integrate, mean, proportion, replicates_needed
@@ -17,6 +18,7 @@ from mcteach.importance import importance_sample
 from mcteach.likelihood_free import abc_rejection, abc_smc, learn_summaries
 from mcteach.measures import performance, plan_replicates, quantile, relative_precision
 from mcteach.permutation import permutation_test
+from mcteach.quasi import quasi_monte_carlo
 from mcteach.rejection import rejection_sample
 from mcteach.reporting import report
 from mcteach.study import replicate_data, simulate
@@ -34,6 +36,7 @@ __all__ = [
     "abc_rejection",
     "abc_smc",
     "antithetic",
+    "chain_mean",
     "check",
     "compare_estimators",
     "control_variate",
@@ -52,6 +55,7 @@ __all__ = [
     "plan_replicates",
     "proportion",
     "quantile",
+    "quasi_monte_carlo",
     "rejection_sample",
     "relative_precision",
     "replicate_data",

@@ -12,7 +12,15 @@ from numpy.typing import ArrayLike
 
 from mcteach import variance_verdict as verdict
 from mcteach._distributions import Distribution
-from mcteach._inputs import Function, Seed, as_count, as_generator, as_values, evaluate_finite
+from mcteach._inputs import (
+    Floats,
+    Function,
+    Seed,
+    as_count,
+    as_generator,
+    as_values,
+    evaluate_finite,
+)
 from mcteach._inversion import WORKING_COPIES, as_coordinates, invert, mirrored_draws
 from mcteach._resources import require_memory
 from mcteach._summary import Summary
@@ -152,13 +160,20 @@ def latin_hypercube(
 
     slices = rng.permuted(np.tile(np.arange(m), (d, replicates, 1)), axis=2)
     u = ((slices + rng.random(slices.shape)) / m).reshape(d, replicates * m)
+    return mean_of_designs(h, dists, u, replicates, "hypercube")
+
+
+def mean_of_designs(
+    h: Function, dists: Sequence[Distribution], u: Floats, replicates: int, design: str
+) -> Estimate:
+    """Average h over independent designs, laid end to end in u, which has a row a coordinate."""
     x = np.column_stack([invert(dist, u[j], f"dists[{j}]") for j, dist in enumerate(dists)])
-    values = evaluate_finite(h, x, "h").astype(float).reshape(replicates, m)
+    values = evaluate_finite(h, x, "h").astype(float).reshape(replicates, -1)
 
     origin = values[0, 0]  # measuring from it keeps the digits of values such as 1e9 + Z
-    means = Summary((values - origin).mean(axis=1))  # one a hypercube: independent
+    means = Summary((values - origin).mean(axis=1))  # one a design: independent
     estimate = Estimate(origin + means.mean, means.mcse, values.size, df=max(replicates - 1, 1))
-    return verdict.of_hypercubes(estimate, u, values)
+    return verdict.of_designs(estimate, u, values, design)
 
 
 def paired_difference(a: ArrayLike, b: ArrayLike) -> Estimate:

@@ -95,13 +95,13 @@ def of_strata(
     return estimate
 
 
-def of_hypercubes(estimate: Estimate, u: Floats, values: Floats) -> Estimate:
-    """Judge Latin hypercubes: `values` has a row a hypercube, and u a row a coordinate."""
+def of_designs(estimate: Estimate, u: Floats, values: Floats, design: str) -> Estimate:
+    """Judge hypercubes or scrambles: `values` has a row a design, and u a row a coordinate."""
     replicates, m = values.shape
     if replicates == 1:
         return _unknown(
             estimate,
-            "One hypercube gives no MCSE, as its points are not independent. "
+            f"One {design} gives no MCSE, as its points are not independent. "
             "Use several replicates, such as 10.",
         )
     flat = values.ravel()
@@ -126,7 +126,7 @@ def of_hypercubes(estimate: Estimate, u: Floats, values: Floats) -> Estimate:
     total = max(variances.sum(), ranked.sum(axis=1).var())
     variances[[0, -1]] -= min(variances[0], variances[-1])  # two like tails leave no skew
     if replicates < FEWEST_DRAWS and variances.max() > LONE_SHARE * total:
-        problem = "One point in each hypercube carries most of the variance"
+        problem = f"One point in each {design} carries most of the variance"
         return _warn(estimate, f"{problem}, {TOO_SMALL} {advice}")
     return estimate
 

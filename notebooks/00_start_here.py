@@ -24,8 +24,7 @@
 # use a demo, and have an exercise checked.
 #
 # **You need** a first course in probability (densities, expectation, variance, the normal
-# distribution) and enough Python to write a function and index a NumPy array.
-# **Time:** 10 minutes.
+# distribution) and enough Python to write a function and index a NumPy array. **Time:** 10 minutes.
 #
 # ## Running cells
 #
@@ -34,17 +33,23 @@
 # an output. If things get into a muddle, choose *Kernel → Restart Kernel and Run All Cells*.
 
 # %%
-import numpy as np
+try:
+    import mcteach as mc
+    from mcteach import demos
+except ImportError as error:
+    raise ImportError(
+        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
+        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
+    ) from error
 
-import mcteach as mc
-from mcteach import demos
+import numpy as np
 
 # %% [markdown]
 # ## A first estimate
 #
 # Take the stick to have length 1. Three pieces make a triangle when each is shorter than the other
-# two together, that is, when the longest is shorter than 1/2. We snap all the sticks at once, one to
-# a row of an array, which in NumPy is far quicker than a loop.
+# two together, that is, when the longest is shorter than 1/2. We snap all the sticks at once, one
+# to a row of an array, which in NumPy is far quicker than a loop.
 
 
 # %%
@@ -66,8 +71,8 @@ print(f"{estimate:.3f} ± {mcse:.3f}")
 # The first number is our estimate. The second is its **Monte Carlo standard error**, or **MCSE**:
 # the standard deviation (SD) of the values we averaged, divided by $\sqrt n$. It says how much the
 # estimate would typically vary if we did the whole experiment again. About 95% of the time, the
-# truth lies within 1.96 MCSE of the estimate; chapter 01 explains why. Throughout the course, the
-# number after ± is one MCSE.
+# truth lies within 1.96 MCSE of the estimate; chapter 01 explains why. In every printed result in
+# this course, the number after ± is one MCSE.
 #
 # The exact answer happens to be 1/4. How many MCSEs away did we land?
 #
@@ -85,7 +90,8 @@ mc.proportion(triangle)
 # Our random numbers came from `rng`, a *generator*: a deterministic recipe whose output passes for
 # random. The *seed*, 1 above, says where the recipe starts.
 #
-# > **Predict.** Which of these four lines will be the same? By about how much will the others differ?
+# > **Predict.** Which of these four lines will be the same? By about how much will the others
+# > differ?
 
 # %%
 for seed in [1, 1, 2, 3]:
@@ -93,9 +99,9 @@ for seed in [1, 1, 2, 3]:
     print(f"seed {seed}:", mc.proportion(snap(10_000, rng).max(axis=1) < 0.5))
 
 # %% [markdown]
-# The same seed gives the same answer, so that others can reproduce your work. Another seed moves the
-# estimate by an MCSE or two, and hardly changes the MCSE itself. No seed is better than another, and
-# a conclusion that changes with the seed is not a conclusion.
+# The same seed gives the same answer, so that others can reproduce your work. Another seed moves
+# the estimate by an MCSE or two, and hardly changes the MCSE itself. No seed is better than
+# another, and a conclusion that changes with the seed is not a conclusion.
 #
 # Make a generator once and *pass it* to the functions that need it, as we did with `snap`. A
 # function that seeds a new generator inside itself returns the same "random" result on every call.
@@ -111,8 +117,8 @@ demos.error_bars(n=1_000)
 # %% [markdown]
 # **Things to try**
 #
-# 1. Move the seed. On average two of the forty intervals miss. In real work you have just one,
-#    and no dashed line or colour. Does anything else give the misses away?
+# 1. Move the seed. On average two of the forty intervals miss. In real work you have just one, and
+#    no dashed line or colour. Does anything else give the misses away?
 # 2. Go from $n = 100$ to $n = 10{,}000$. A hundred times the work makes the intervals how much
 #    shorter? Over several seeds, do fewer of them miss?
 #
@@ -120,8 +126,8 @@ demos.error_bars(n=1_000)
 #
 # Most exercises ask you to finish a function: replace each `...`, run the cell, then run the check
 # below it. The check calls your function many times and compares it with the truth, so any correct
-# method passes. If you are stuck, add a cell (the **+** in the toolbar) and run `mc.hint("0.1")`.
-# A check hides anything that your function prints, so to debug it, call it yourself in a new cell.
+# method passes. If you are stuck, add a cell (the **+** in the toolbar) and run `mc.hint("0.1")`. A
+# check hides anything that your function prints, so to debug it, call it yourself in a new cell.
 # Worked answers, to the written questions too, are in the course's `solutions` folder.
 
 # %% [markdown] tags=["exercise"]
@@ -149,10 +155,10 @@ mc.check("0.1", shortest_piece)
 # %% [markdown] tags=["exercise"]
 # ### Exercise 0.2: two answers (2 min, in words)
 #
-# Two students run the triangle experiment with different seeds. One gets 0.246 ± 0.004 and the other
-# 0.253 ± 0.004. The second suggests trying more seeds until one gives 0.250, and reporting that. Is
-# either program wrong? What is wrong with the suggestion? (Double-click the cell below to write in
-# it.)
+# Two students run the triangle experiment with different seeds. One gets 0.246 ± 0.004 and the
+# other 0.253 ± 0.004. The second suggests trying more seeds until one gives 0.250, and reporting
+# that. Is either program wrong? What is wrong with the suggestion? (Double-click the cell below to
+# write in it.)
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*
@@ -167,8 +173,15 @@ mc.check("0.1", shortest_piece)
 # | A weighted estimate that you are not sure you can trust | diagnostics and repairs | [03](03_when_importance_sampling_fails.ipynb) |
 # | Exact draws from a density, in one dimension or a few | inversion and rejection | [04](04_rejection_sampling.ipynb) |
 # | An estimate that is sound but too noisy | variance reduction | [05](05_variance_reduction.ipynb) |
+# | A posterior, for a model that you can simulate but whose likelihood you cannot compute | approximate Bayesian computation | [06](06_approximate_bayesian_computation.ipynb) |
+# | Whether a difference between groups could be chance | permutation tests | [07](07_permutation_tests.ipynb) |
+# | How well a statistical method performs | a simulation study | [08](08_reporting_monte_carlo_error.ipynb) |
+# | Whether someone else's simulation is right | an audit | [09](09_auditing_monte_carlo_code.ipynb) |
+# | A smooth integral, to high accuracy | quasi-Monte Carlo | [10](10_quasi_monte_carlo.ipynb) (further) |
+# | A posterior in many dimensions | Markov chains | [11](11_markov_chain_monte_carlo.ipynb) (further) |
 #
-# One notation serves throughout.
+# One notation serves throughout. The course's `docs` folder also has a glossary, and a one-page
+# guide to choosing a method.
 #
 # | Symbol | Meaning |
 # | --- | --- |
@@ -187,8 +200,10 @@ mc.check("0.1", shortest_piece)
 # The rest of the course builds three habits.
 #
 # 1. **Report the MCSE.** A simulated number without one cannot be interpreted.
-# 2. **Inspect the weights.** When a few draws carry the whole answer, the MCSE is itself unreliable.
-# 3. **Use the structure.** What you know about a problem is often worth more than a faster computer.
+# 2. **Inspect the weights.** When a few draws carry the whole answer, the MCSE is itself
+#    unreliable.
+# 3. **Use the structure.** What you know about a problem is often worth more than a faster
+#    computer.
 #
 # **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapter 1.
 #

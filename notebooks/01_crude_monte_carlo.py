@@ -29,11 +29,17 @@
 # **You need** [chapter 00](00_start_here.ipynb). **Time:** 90 minutes, half of it on exercises.
 
 # %%
+try:
+    import mcteach as mc
+    from mcteach import demos, plots
+except ImportError as error:
+    raise ImportError(
+        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
+        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
+    ) from error
+
 import numpy as np
 from scipy import special, stats
-
-import mcteach as mc
-from mcteach import demos, plots
 
 # %% [markdown]
 # ## 1. An expectation is nearly an average
@@ -57,13 +63,15 @@ from mcteach import demos, plots
 # simulate it. Three facts justify it. All assume that $\mu$ exists, meaning that $\mathrm{E}|h(X)|$
 # is finite, and the third asks for more.
 #
-# 1. **It is unbiased.** Each term has expectation $\mu$, so $\mathrm{E}[\hat\mu] = \mu$ for every $n$.
-# 2. **It converges.** The *weak law of large numbers*
-#    says that the chance of missing $\mu$ by more than any given amount goes to zero. The *strong
-#    law* says more: with probability one, the very run that you are watching settles on $\mu$.
+# 1. **It is unbiased.** Each term has expectation $\mu$, so $\mathrm{E}[\hat\mu] = \mu$ for every
+#    $n$.
+# 2. **It converges.** The *weak law of large numbers* says that the chance of missing $\mu$ by more
+#    than any given amount goes to zero. The *strong law* says more: with probability one, the very
+#    run that you are watching settles on $\mu$.
 # 3. **Its error has a known size and shape**, provided that $\sigma^2 = \mathrm{Var}[h(X)]$ is
 #    finite. Variances of independent terms add, so $\mathrm{Var}[\hat\mu] = \sigma^2/n$, and by the
-#    *central limit theorem* (CLT) $\hat\mu$ is close to $\mathrm{N}(\mu, \sigma^2/n)$ for large $n$.
+#    *central limit theorem* (CLT) $\hat\mu$ is close to $\mathrm{N}(\mu, \sigma^2/n)$ for large
+#    $n$.
 #
 # We do not know $\sigma$, but the same draws estimate it:
 #
@@ -116,9 +124,9 @@ for name, terms, truth in problems:
 
 # %% [markdown]
 # One function served for all three; the only thought went into choosing the terms. From here on we
-# may use `mc.mean(terms)`, which is the same with checks and warnings added, or let `mc.expectation`
-# and `mc.integrate` do the drawing too (their `rng` takes a generator or just a seed).
-# Each returns an `Estimate`, with a `.value`, an `.mcse`, an `.interval()` and a short
+# may use `mc.mean(terms)`, which is the same with checks and warnings added, or let
+# `mc.expectation` and `mc.integrate` do the drawing too (their `rng` takes a generator or just a
+# seed). Each returns an `Estimate`, with a `.value`, an `.mcse`, an `.interval()` and a short
 # printed form, `.brief`.
 
 # %%
@@ -129,7 +137,8 @@ print(mc.integrate(np.sin, 0, np.pi, 10_000, rng=104))
 # ## 2. Darts, and two kinds of interval
 #
 # Throw darts uniformly at a square of side 2. The circle inside it has area $\pi$, so a dart lands
-# in the circle with probability $\pi/4$, and four times the indicator of a hit has expectation $\pi$.
+# in the circle with probability $\pi/4$, and four times the indicator of a hit has expectation
+# $\pi$.
 
 # %%
 rng = np.random.default_rng(105)
@@ -149,11 +158,11 @@ plots.show("Darts in a square, blue inside the circle, and a running estimate cl
 # 95% interval at each $n$ separately, so over a long run it may well lose the truth for a while.
 # That is why you fix $n$ beforehand, and do not stop when the picture pleases you.
 #
-# For a proportion $\hat\mu$ of hits, the MCSE comes to about $\sqrt{\hat\mu(1-\hat\mu)/n}$. There is
-# a flaw in this. With no hits it gives an interval of $0 \pm 0$: perfect certainty, from no evidence
-# at all. The **Wilson interval** mends it by asking which *true* probabilities $\mu$ would put our
-# result within $z = 1.96$ standard errors, $|\hat\mu - \mu| \le z\sqrt{\mu(1-\mu)/n}$. Squaring gives
-# a quadratic in $\mu$, whose roots are the ends of the interval.
+# For a proportion $\hat\mu$ of hits, the MCSE comes to about $\sqrt{\hat\mu(1-\hat\mu)/n}$. There
+# is a flaw in this. With no hits it gives an interval of $0 \pm 0$: perfect certainty, from no
+# evidence at all. The **Wilson interval** mends it by asking which *true* probabilities $\mu$ would
+# put our result within $z = 1.96$ standard errors, $|\hat\mu - \mu| \le z\sqrt{\mu(1-\mu)/n}$.
+# Squaring gives a quadratic in $\mu$, whose roots are the ends of the interval.
 
 
 # %%
@@ -175,10 +184,10 @@ for hits in [785, 3, 0]:
     print(f",  Wilson {wilson[0]:.4f} to {wilson[1]:.4f}")
 
 # %% [markdown]
-# With plenty of hits the two agree. With three, the normal interval takes in negative probabilities.
-# Which keeps its promise? The **coverage** of an interval is the chance that it contains the truth,
-# and here we can compute it exactly, by adding up the binomial probabilities of the counts whose
-# intervals do.
+# With plenty of hits the two agree. With three, the normal interval takes in negative
+# probabilities. Which keeps its promise? The **coverage** of an interval is the chance that it
+# contains the truth, and here we can compute it exactly, by adding up the binomial probabilities of
+# the counts whose intervals do.
 
 # %%
 n, hits = 1000, np.arange(1001)
@@ -233,8 +242,9 @@ plots.show("The RMSE lies on the theoretical line; the error of the average lies
 # %% [markdown]
 # The RMSE sits on the theoretical line, with error bars no bigger than the dots. The other curve is
 # a trap, and a common one. The average of 400 runs is really one run of $400n$ darts, so it makes
-# the method look typically $\sqrt{400} = 20$ times better than it is (the grey line). And each point
-# is one error, not a typical one, so by luck it can fall a long way further. To show how good one run is, **square before you average**.
+# the method look typically $\sqrt{400} = 20$ times better than it is (the grey line). And each
+# point is one error, not a typical one, so by luck it can fall a long way further. To show how good
+# one run is, **square before you average**.
 #
 # The slope is sobering: each extra correct digit costs a hundred times the work. But it lets us
 # plan. To reach a given MCSE we need $n = (\sigma/\mathrm{MCSE})^2$, with $\sigma$ taken from a
@@ -248,8 +258,8 @@ print(f"{mc.replicates_needed(sd=1.64, mcse=0.0001):,} darts")
 #
 # Why use so slow a method? Because nothing in $\sigma/\sqrt n$ mentions the dimension of $X$. A
 # grid of $n$ points in $d$ dimensions has only $n^{1/d}$ along each axis. The trapezoid rule's
-# error goes as the square of the spacing, so it falls as $n^{-2/d}$. Beyond four dimensions Monte Carlo has the better rate, and in a hundred
-# even two points an axis is out of the question.
+# error goes as the square of the spacing, so it falls as $n^{-2/d}$. Beyond four dimensions Monte
+# Carlo has the better rate, and in a hundred even two points an axis is out of the question.
 #
 # As a test, take $h(X) = \cos\big((X_1 + \dots + X_d)/\sqrt d\big)$ with independent standard
 # normal coordinates. A grid would see a $d$-dimensional integral. But the scaled sum is standard
@@ -277,13 +287,14 @@ plots.show("RMSE against n in 1, 10 and 100 dimensions: all three follow one lin
 # ## 4. Genetic drift
 #
 # Now for the island. In the **Wright–Fisher model**, each of the 200 genes of a new generation (two
-# for each of 100 *diploid* animals) is a copy of a gene picked at random from the generation before.
-# If $X_t$ genes in generation $t$ are of our variant, or *allele*, then
+# for each of 100 *diploid* animals) is a copy of a gene picked at random from the generation
+# before. If $X_t$ genes in generation $t$ are of our variant, or *allele*, then
 #
 # $$X_{t+1} \mid X_t \sim \mathrm{Binomial}(200,\ X_t/200), \qquad X_0 = 60 .$$
 #
 # Once the count reaches 0 it stays there. One "draw" is now a whole history, and $h$ is the
-# indicator that it ends at 0. We loop over generations and let NumPy handle all the islands at once.
+# indicator that it ends at 0. We loop over generations and let NumPy handle all the islands at
+# once.
 
 
 # %%
@@ -302,9 +313,9 @@ mc.proportion(copies[100] == 0)
 # Nearly one island in four loses the allele, with no selection against it at all.
 #
 # Test a simulation against an exact answer whenever one can be had. This model has only 201 states,
-# so we can write down the matrix $T$ of the chances of going from $i$ copies to $j$. Row 60 of its $t$-th
-# power is then the exact distribution of $X_t$. (To follow ten genes at once there would be far too many states
-# for a matrix, and the simulation would hardly notice.)
+# so we can write down the matrix $T$ of the chances of going from $i$ copies to $j$. Row 60 of its
+# $t$-th power is then the exact distribution of $X_t$. (To follow ten genes at once there would be
+# far too many states for a matrix, and the simulation would hardly notice.)
 
 # %%
 states = np.arange(201)
@@ -319,8 +330,9 @@ for name, terms, truth in [
     print(f"{name:15} exact {truth:<9.6g} simulated {mc.mean(terms).brief}")
 
 # %% [markdown]
-# Judge agreement in MCSEs. A gap of two turns up about once in twenty comparisons, and a gap of four
-# would send us looking for a bug. When in doubt, run more islands: a bug stays put while luck fades.
+# Judge agreement in MCSEs. A gap of two turns up about once in twenty comparisons, and a gap of
+# four would send us looking for a bug. When in doubt, run more islands: a bug stays put while luck
+# fades.
 
 # %%
 more = drift(100, 100_000, np.random.default_rng(116))
@@ -394,10 +406,10 @@ demos.genetic_drift(size=100, generations=100, n=1_000)
 # It is one more sum that is an expectation. Simulate histories, ask of each how probable it makes
 # the data, and average. In the code, `counts` is a dictionary from a generation to its count.
 #
-# For the truth we have the *forward recursion*. It keeps, for each of the 201 states, the probability
-# of being in that state now *and* having seen the counts so far. The transition matrix moves this
-# vector on a generation, and each observation multiplies it by the chance of that count in each state.
-# At the end, adding over the states leaves the probability of the counts alone.
+# For the truth we have the *forward recursion*. It keeps, for each of the 201 states, the
+# probability of being in that state now *and* having seen the counts so far. The transition matrix
+# moves this vector on a generation, and each observation multiplies it by the chance of that count
+# in each state. At the end, adding over the states leaves the probability of the counts alone.
 
 
 # %%
@@ -436,10 +448,10 @@ for name, counts in [
 
 # %% [markdown]
 # The steady counts are estimated to about 2%. For the rising counts, a handful of the 20,000
-# histories supply most of the answer, which is what a warning about a "heavy tail" means (chapter 03
-# explains the Pareto $k$ that measures it). We simulated without looking at the data, so nearly all our
-# histories are irrelevant to them: a rare event in disguise. Chapter 02 steers the histories towards
-# the data.
+# histories supply most of the answer, which is what a warning about a "heavy tail" means (chapter
+# 03 explains the Pareto $k$ that measures it). We simulated without looking at the data, so nearly
+# all our histories are irrelevant to them: a rare event in disguise. Chapter 02 steers the
+# histories towards the data.
 #
 # ## 6. The variance, on the fly
 #
@@ -465,8 +477,8 @@ for offset in [0, 1e6, 1e9]:
     print(f"{offset:5g} + Z: variance {variance_from_sums(offset + z):.2f}")
 
 # %% [markdown]
-# The true variance is 1, which 10,000 draws should find to within a few per cent. The algebra is right
-# and the last answer is rubbish; with other draws it can be hundreds, zero or negative. A
+# The true variance is 1, which 10,000 draws should find to within a few per cent. The algebra is
+# right and the last answer is rubbish; with other draws it can be hundreds, zero or negative. A
 # floating-point number holds about 16 digits. Each square is near $10^{18}$, so the part we care
 # about, of size 1, is rounded away before the subtraction begins.
 #
@@ -502,10 +514,10 @@ running.estimate()
 # %% [markdown]
 # ## 7. Breaking it
 #
-# The error bar needs independent draws, enough of them, and a finite $\sigma$. Let us break the last.
-# Take $\int_0^1 x^{-0.9}\,dx = 10$. The
-# integral is finite, so the law of large numbers holds. But $\mathrm{E}[h^2] = \int_0^1 x^{-1.8}\,dx$ is not, so the
-# variance is infinite. NumPy will compute a sample SD all the same. Here are fifty runs.
+# The error bar needs independent draws, enough of them, and a finite $\sigma$. Let us break the
+# last. Take $\int_0^1 x^{-0.9}\,dx = 10$. The integral is finite, so the law of large numbers
+# holds. But $\mathrm{E}[h^2] = \int_0^1 x^{-1.8}\,dx$ is not, so the variance is infinite. NumPy
+# will compute a sample SD all the same. Here are fifty runs.
 
 # %%
 rng = np.random.default_rng(112)
@@ -516,12 +528,12 @@ plots.show("Fifty intervals for an integral of 10: most are short and lie wholly
 
 # %% [markdown]
 # Far more than one interval in twenty misses, and they all miss on the same side. A quarter of the
-# integral comes from $x < 10^{-6}$, where a run of 10,000 draws seldom goes. A run that has not been
-# there is too low, *and* has seen nothing to make its SD large. The shortest error bars belong to
-# the worst estimates.
+# integral comes from $x < 10^{-6}$, where a run of 10,000 draws seldom goes. A run that has not
+# been there is too low, *and* has seen nothing to make its SD large. The shortest error bars belong
+# to the lowest estimates.
 #
-# The symptom is the one we saw in the likelihood: a few terms dwarf the rest. `mcteach` looks for it
-# in every estimate, by a method that chapter 03 explains.
+# The symptom, as with the likelihood of section 5, is that a few terms dwarf the rest. `mcteach`
+# looks for it in every estimate, by a method that chapter 03 explains.
 
 # %%
 mc.integrate(lambda x: x**-0.9, 0, 1, 10_000, rng=113)
@@ -572,8 +584,8 @@ mc.check("1.2", draws_needed)
 # ### Exercise 1.3: a streaming variance (10 min)
 #
 # Welford's loop is slow in Python, so it is better to take in a whole array at a time. Suppose that
-# the $n$ values so far have mean $\bar x$ and sum of squared deviations $S$, and that a new batch of
-# $m$ values has its own mean $\bar x_b$ and sum of squared deviations $S_b$. With
+# the $n$ values so far have mean $\bar x$ and sum of squared deviations $S$, and that a new batch
+# of $m$ values has its own mean $\bar x_b$ and sum of squared deviations $S_b$. With
 # $d = \bar x_b - \bar x$, the $n + m$ values together have
 #
 # $$\bar x_{\text{new}} = \bar x + d\,\frac{m}{n+m}, \qquad
@@ -631,8 +643,8 @@ mc.check("1.4", loss_probability)
 # intervals that contain `truth`, and the MCSE of that share.
 #
 # Once it passes, try the skewed values `lambda shape, rng: rng.lognormal(size=shape)`, whose
-# expectation is $e^{1/2}$, with `n` of 10, 30, 100 and 1,000. Is "thirty is enough for the CLT" good
-# advice?
+# expectation is $e^{1/2}$, with `n` of 10, 30, 100 and 1,000. Is "thirty is enough for the CLT"
+# good advice?
 
 
 # %% tags=["starter"]
@@ -674,8 +686,8 @@ mc.check("1.5", coverage)
 # - Update a variance from deviations, never from a running sum of squares.
 #
 # **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapter 2, covers this
-# ground with more theory. Nicholas Metropolis tells the history in "The beginning of the Monte Carlo
-# method", *Los Alamos Science*, special issue, 1987. Hammersley and Handscomb, *Monte Carlo Methods*
-# (1964), is the short classic.
+# ground with more theory. Nicholas Metropolis tells the history in "The beginning of the Monte
+# Carlo method", *Los Alamos Science*, special issue, 1987. Hammersley and Handscomb, *Monte Carlo
+# Methods* (1964), is the short classic.
 #
 # Next: [02 · Importance sampling](02_importance_sampling.ipynb).

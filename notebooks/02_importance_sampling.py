@@ -14,10 +14,10 @@
 # A component fails when a standard normal load $Z$ exceeds 4.5. How often is that?
 #
 # The answer is $3.39767 \times 10^{-6}$, about once in 300,000 tries, and crude Monte Carlo is
-# helpless. With 10,000 draws it returns exactly 0 in 96.66% of runs, and in the others it is at least
-# 29 times too high. Yet by the middle of this chapter the same 10,000 draws will give the answer to
-# about 1%. The idea is to cheat, by making failures common, and then to correct for the cheating
-# exactly.
+# helpless. With 10,000 draws it returns exactly 0 in 96.66% of runs, and in the others it is at
+# least 29 times too high. Yet by the middle of this chapter the same 10,000 draws will give the
+# answer to about 1%. The idea is to cheat, by making failures common, and then to correct for the
+# cheating exactly.
 #
 # **By the end of this chapter you can**
 #
@@ -26,15 +26,21 @@
 # - handle a target known only up to a constant, such as a posterior, using log-weights;
 # - compute the effective sample size, and say what it measures.
 #
-# **You need** [chapter 01](01_crude_monte_carlo.ipynb), and Bayes' rule for section 6.
-# **Time:** 90 minutes. Section 7 is optional.
+# **You need** [chapter 01](01_crude_monte_carlo.ipynb), and Bayes' rule for section 6. **Time:** 90
+# minutes. Section 7 is optional.
 
 # %%
+try:
+    import mcteach as mc
+    from mcteach import demos, models, plots
+except ImportError as error:
+    raise ImportError(
+        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
+        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
+    ) from error
+
 import numpy as np
 from scipy import integrate, optimize, special, stats
-
-import mcteach as mc
-from mcteach import demos, models, plots
 
 # %% [markdown]
 # ## 1. Draw where it matters
@@ -57,8 +63,8 @@ for b in [5, 1, 0.5]:
 # %% [markdown]
 # The first two are both right, but on $(0, 5)$ four draws in five land where $f$ is zero. That
 # barely relevant sampling has 22 times the variance, so it needs 22 times the draws. The third has
-# the smallest MCSE of all and is simply wrong: it never looks at half of the integral, and its error
-# bar cannot know.
+# the smallest MCSE of all and is simply wrong: it never looks at half of the integral, and its
+# error bar cannot know.
 #
 # So we are free to choose where to draw, the choice matters a great deal, and there is one way to
 # choose that is fatal.
@@ -71,22 +77,22 @@ for b in [5, 1, 0.5]:
 # $$\mu = \int h(x)\,p(x)\,dx = \int h(x)\,\frac{p(x)}{q(x)}\,q(x)\,dx = \mathrm{E}_q[h(X)\,w(X)],
 # \qquad w = \frac pq .$$
 #
-# This is an ordinary expectation under $q$, so crude Monte Carlo applies to it. Draw $X_1, \dots, X_n$
-# from $q$, and average:
+# This is an ordinary expectation under $q$, so crude Monte Carlo applies to it. Draw
+# $X_1, \dots, X_n$ from $q$, and average:
 #
 # $$\hat\mu = \frac1n \sum_{i=1}^n h(X_i)\, w(X_i).$$
 #
-# The **weight** $w$ undoes the cheating. A region that we visit ten times too often counts a tenth as
-# much on each visit. The estimate is unbiased, and its MCSE is the SD of the **terms** $h\,w$ over
-# $\sqrt n$, just as before.
+# The **weight** $w$ undoes the cheating. A region that we visit ten times too often counts a tenth
+# as much on each visit. The estimate is unbiased, and its MCSE is the SD of the **terms** $h\,w$
+# over $\sqrt n$, just as before.
 #
 # We divided by $q$, so there is a condition, the **support condition**: $q(x) > 0$ wherever
 # $h(x)\,p(x) \ne 0$. That is what $b = 0.5$ broke. Notice that $q$ *may* ignore places where $h$ is
 # zero.
 #
-# Densities can be small enough to underflow to zero, so we always form the weights from logs. Here is
-# the whole algorithm, tried on $\mathrm{P}(Z > 3) = 1.349898 \times 10^{-3}$ with a proposal moved to
-# the edge of the event.
+# Densities can be small enough to underflow to zero, so we always form the weights from logs. Here
+# is the whole algorithm, tried on $\mathrm{P}(Z > 3) = 1.349898 \times 10^{-3}$ with a proposal
+# moved to the edge of the event.
 
 
 # %%
@@ -114,11 +120,11 @@ for name, proposal in [("N(0, 1), crude", normal), ("N(3, 1)", stats.norm(3, 1))
 # $$\sigma_q^2 = \int \frac{(h\,p)^2}{q}\,dx - \mu^2 = \int \frac{(h\,p - \mu\,q)^2}{q}\,dx .$$
 #
 # Read the second form slowly, for it contains most of this chapter and the next. The *numerator*
-# vanishes when $q$ is proportional to $h\,p$. So if $h \ge 0$, the proposal $q^* = h\,p/\mu$ has zero
-# variance: every term equals $\mu$, and one draw is enough. Of course, writing down $q^*$ takes
-# $\mu$, the very number that we are after. (If $h$ changes sign, the best choice is proportional to
-# $|h|\,p$, and some variance remains.) The *denominator* punishes any mismatch in places where $q$ is
-# small. Hence two rules:
+# vanishes when $q$ is proportional to $h\,p$. So if $h \ge 0$, the proposal $q^* = h\,p/\mu$ has
+# zero variance: every term equals $\mu$, and one draw is enough. Of course, writing down $q^*$
+# takes $\mu$, the very number that we are after. (If $h$ changes sign, the best choice is
+# proportional to $|h|\,p$, and some variance remains.) The *denominator* punishes any mismatch in
+# places where $q$ is small. Hence two rules:
 #
 # 1. Make $q$ **resemble $|h|\,p$**, not $p$.
 # 2. Where in doubt, make $q$ **too wide rather than too narrow**.
@@ -142,9 +148,10 @@ plots.show("A normal proposal centred at 3, beside the ideal: a sharp spike that
 #
 # To judge a proposal, look at many runs and not at one. The area under the normal density on
 # $(-50, 50)$ is 1, to hundreds of decimal places. Here $h = 1$, so the ideal proposal is the normal
-# itself. We try three that come ever closer to it: the uniform, and Student's $t$ with 1 and with 30
-# degrees of freedom, each cut off at $\pm 50$. A $t$ density is a bell with heavy tails, which tends
-# to the normal as the degrees of freedom grow; $t_1$ is also called the *Cauchy* distribution.
+# itself. We try three that come ever closer to it: the uniform, and Student's $t$ with 1 and with
+# 30 degrees of freedom, each cut off at $\pm 50$. A $t$ density is a bell with heavy tails, which
+# tends to the normal as the degrees of freedom grow; $t_1$ is also called the *Cauchy*
+# distribution.
 #
 # Each proposal gets $R = 5{,}000$ runs of $n = 1{,}000$, a run to a row.
 
@@ -170,7 +177,7 @@ for df in [1, 30]:
 # %%
 for ax, (name, estimates) in zip(plots.figure(3, sharey=True), areas.items(), strict=True):
     sd = estimates.std(ddof=1)
-    spread = mc.Estimate(sd, sd / np.sqrt(2 * (R - 1)), R)  # the MCSE of an SD of normal values
+    spread = mc.Estimate(sd, sd / np.sqrt(2 * 4999), 5000)  # the MCSE of an SD of normal values
     plots.repeated_estimates(estimates, 1, ax=ax, color=plots.PROPOSAL)
     ax.set_title(f"{name}\nSD {spread.brief}")
     ax.locator_params(axis="x", nbins=4)
@@ -178,15 +185,15 @@ plots.show("Three histograms centred on 1, each on a scale about ten times finer
 
 # %% [markdown]
 # All three are centred on the truth and look alike, until you read the horizontal scales. The
-# variance formula gives their SDs exactly: 0.16495, 0.017675 and 0.001649. Each step gains a decimal
-# place, which by brute force would cost a hundred times the draws.
+# variance formula gives their SDs exactly: 0.16495, 0.017675 and 0.001649. Each step gains a
+# decimal place, which by brute force would cost a hundred times the draws.
 #
 # ## 4. Rare events
 #
-# Return to $\mathrm{P}(Z > \gamma)$, with the shifted proposal $\mathrm{N}(\delta, 1)$. The weight is
-# a ratio of two normal densities, which simplifies to $w(x) = \exp(\delta^2/2 - \delta x)$. How far
-# should we shift? Explore before we calculate. The demo also shows a number called the ESS, which
-# section 5 explains.
+# Return to $\mathrm{P}(Z > \gamma)$, with the shifted proposal $\mathrm{N}(\delta, 1)$. The weight
+# is a ratio of two normal densities, which simplifies to $w(x) = \exp(\delta^2/2 - \delta x)$. How
+# far should we shift? Explore before we calculate. The demo also shows a number called the ESS,
+# which section 5 explains.
 
 # %%
 demos.tail_probability(gamma=2.5, delta=2.0, n=1_000)
@@ -239,22 +246,24 @@ right.set(xlabel="shift δ", ylabel="variance ratio")
 plots.show("Crude estimates scatter widely and weighted ones do not. The gain peaks near shift 3.")
 
 # %% [markdown]
-# The crude estimate can only be 0, 1, 2, … hits out of 2,000, while the weighted ones crowd round the
-# truth. The gain peaks just beyond the threshold, at $\delta = 3.155$, and the peak is broad: a
-# roughly right proposal gets most of it. But overshoot far enough and importance sampling is *worse*
-# than crude Monte Carlo. Nearly every draw is then a hit of negligible weight, and the answer hangs on
-# the rare draw that lands near 3.
+# The crude estimate can only be 0, 1, 2, … hits out of 2,000, while the weighted ones crowd round
+# the truth. The gain peaks just beyond the threshold, at $\delta = 3.155$, and the peak is broad: a
+# roughly right proposal gets most of it. But overshoot far enough and importance sampling is
+# *worse* than crude Monte Carlo. Nearly every draw is then a hit of negligible weight, and the
+# answer hangs on the rare draw that lands near 3.
 #
 # We can do better than any shift by copying the *shape* of the ideal proposal, which starts at the
-# threshold and decays. For our component, take 4.5 plus an exponential variable with mean 1, written
-# $4.5 + \mathrm{Exp}(1)$. `mc.importance_sample` is the function that we wrote above, with guards.
+# threshold and decays. For our component, take 4.5 plus an exponential variable with mean 1,
+# written $4.5 + \mathrm{Exp}(1)$. `mc.importance_sample` is the function that we wrote above, with
+# guards.
 
 # %%
 mc.importance_sample(lambda x: x > 4.5, normal, stats.expon(loc=4.5), 10_000, rng=205)
 
 # %% [markdown]
-# The variance of this estimate is $1.9474 \times 10^{-15}$, against $3.3977 \times 10^{-10}$ for crude
-# Monte Carlo. The SD is 417.7 times smaller, so these 10,000 draws do the work of 1.7 billion.
+# The variance of this estimate is $1.9474 \times 10^{-15}$, against $3.3977 \times 10^{-10}$ for
+# crude Monte Carlo. The SD is 417.7 times smaller, so these 10,000 draws do the work of 1.7
+# billion.
 #
 # ## 5. When the target's constant is unknown
 #
@@ -296,18 +305,20 @@ for constant in [0, -1500]:
     print("E[Z²] ≈ {:.3f} ± {:.3f}".format(*self_normalised(x**2, log_w)))
 
 # %% [markdown]
-# The truth is 1 (remember that one run in twenty lands over two MCSEs away), and the constant makes no
-# difference. We pay for that convenience in two ways. The proposal must
-# now cover the *whole* target, even where $h$ is zero, because the denominator needs it; so keep the
-# plain estimate for rare events. And the ratio of two unbiased averages is biased. How badly?
+# The truth is 1 (remember that one run in twenty lands over two MCSEs away), and the constant makes
+# no difference. We pay for that convenience in two ways. The proposal must now cover the *whole*
+# target, even where $h$ is zero, because the denominator needs it; so keep the plain estimate for
+# rare events. And the ratio of two unbiased averages is biased. How badly?
 
 # %%
 rng = np.random.default_rng(207)
 for n in [5, 20, 80]:
     x = rng.normal(0, 2, (40_000, n))
-    w = np.exp(-(x**2) / 2) / proposal.pdf(x)
+    w = np.exp(-(x**2) / 2) / stats.norm.pdf(x, 0, 2)
     errors = np.sum(w * x**2, axis=1) / np.sum(w, axis=1) - 1
-    print(f"n = {n:2}: bias {mc.mean(errors).brief:16} typical error {np.median(abs(errors)):.2f}")
+    print(
+        f"n = {n:2}: bias {mc.mean(errors).brief:16} typical error {mc.quantile(abs(errors), 0.5).brief}"
+    )
 
 # %% [markdown]
 # The bias falls as $1/n$, and the random error only as $1/\sqrt n$. At any sensible $n$ the bias is
@@ -317,14 +328,14 @@ for n in [5, 20, 80]:
 #
 # If a few weights are much larger than the rest, a weighted mean of $n$ draws is really a mean of
 # those few. Here is a way to count them. With fixed weights $\bar w_i$, a weighted mean of
-# independent values of variance $\sigma^2$ has variance $\sigma^2 \sum \bar w_i^2$. An unweighted mean
-# would match that with
+# independent values of variance $\sigma^2$ has variance $\sigma^2 \sum \bar w_i^2$. An unweighted
+# mean would match that with
 #
 # $$\mathrm{ESS} = \frac{1}{\sum_i \bar w_i^2} = \frac{(\sum_i w_i)^2}{\sum_i w_i^2}$$
 #
 # values. This is the **effective sample size**: $n$ for equal weights, and 1 when one weight swamps
-# the others. As $n$ grows, $\mathrm{ESS}/n \to 1/\mathrm{E}_q[(p/q)^2]$. For a standard normal target
-# and a $\mathrm{N}(0, s^2)$ proposal with $s^2 > 1/2$, that limit is $\sqrt{2s^2 - 1}/s^2$.
+# the others. As $n$ grows, $\mathrm{ESS}/n \to 1/\mathrm{E}_q[(p/q)^2]$. For a standard normal
+# target and a $\mathrm{N}(0, s^2)$ proposal with $s^2 > 1/2$, that limit is $\sqrt{2s^2 - 1}/s^2$.
 
 # %%
 rng = np.random.default_rng(208)
@@ -337,9 +348,9 @@ for s2 in [2, 4]:
     print(f", limit {np.sqrt(2 * s2 - 1) / s2:.4f}")
 
 # %% [markdown]
-# The result of `mc.importance_sample` carries its `.ess`, `.samples` and `.log_weights`. Make a habit
-# of drawing the two pictures below. This is what a healthy run looks like: the weights stop at a
-# modest maximum, and the running estimate settles with no sudden jumps.
+# The result of `mc.importance_sample` carries its `.ess`, `.samples` and `.log_weights`. Make a
+# habit of drawing the two pictures below. This is what a healthy run looks like: the weights stop
+# at a modest maximum, and the running estimate settles with no sudden jumps.
 
 # %%
 result = mc.importance_sample(np.square, normal, stats.norm(0, 2), 10_000, rng=209)
@@ -360,14 +371,14 @@ result
 # Bayes' rule gives a posterior density as prior × likelihood, divided by a constant that is usually
 # out of reach. That is just the case for self-normalising.
 #
-# Suppose that an allele turns up 3 times in a sample of 20 genes. Let $\theta$ be the log-odds of its
-# frequency, so that the frequency is $1/(1 + e^{-\theta})$, SciPy's `expit`. Give $\theta$ a
+# Suppose that an allele turns up 3 times in a sample of 20 genes. Let $\theta$ be the log-odds of
+# its frequency, so that the frequency is $1/(1 + e^{-\theta})$, SciPy's `expit`. Give $\theta$ a
 # $\mathrm{N}(0, 2^2)$ prior. What is its posterior mean?
 #
-# A good recipe for a proposal is to **centre it at the mode, and match the curvature there**. A normal
-# log density has second derivative $-1/s^2$, so the curvature of the log posterior suggests an $s$. We
-# try that normal, and a Student $t$ with the same centre and scale. With only one parameter, numerical
-# integration (`quad`) can supply the truth.
+# A good recipe for a proposal is to **centre it at the mode, and match the curvature there**. A
+# normal log density has second derivative $-1/s^2$, so the curvature of the log posterior suggests
+# an $s$. We try that normal, and a Student $t$ with the same centre and scale. With only one
+# parameter, numerical integration (`quad`) can supply the truth.
 
 
 # %%
@@ -405,15 +416,15 @@ plots.show("Weights climb steeply in the normal proposal's left tail, but stay b
 # The posterior is skewed, so its mean lies to the left of its mode, and the weights supply that
 # correction. But look at how they do it. The posterior's left tail is heavier than the normal
 # proposal's, and there the weights climb without limit: the further out a draw, the more it counts.
-# The $t$ proposal's heavy tails keep every weight small. It wastes a few draws, and is much the safer
-# choice.
+# The $t$ proposal's heavy tails keep every weight small. It wastes a few draws, and is much the
+# safer choice.
 #
 # ### Two modes
 #
-# Now suppose that we measure $\theta^2$, with standard normal error, and read 4. The data cannot tell
-# $\theta = 2$ from $\theta = -2$, though a $\mathrm{N}(1, 2^2)$ prior leans to the first. No single bell
-# fits such a posterior, so we use a **mixture**: for each draw, toss a coin to choose between two
-# bells. Whichever is chosen, the density of the draw is that of the whole mixture,
+# Now suppose that we measure $\theta^2$, with standard normal error, and read 4. The data cannot
+# tell $\theta = 2$ from $\theta = -2$, though a $\mathrm{N}(1, 2^2)$ prior leans to the first. No
+# single bell fits such a posterior, so we use a **mixture**: for each draw, toss a coin to choose
+# between two bells. Whichever is chosen, the density of the draw is that of the whole mixture,
 # $q = \frac12 q_1 + \frac12 q_2$.
 
 
@@ -437,19 +448,19 @@ ax.patches[-1].set_edgecolor(plots.TARGET)
 plots.show("Two equal, wide humps of draws become, once weighted, two narrow unequal ones.")
 
 # %% [markdown]
-# We gave each mode half of the draws, which was wrong, and the weights put it right. What they could
-# not have put right is a mode that we had not thought of.
+# We gave each mode half of the draws, which was wrong, and the weights put it right. What they
+# could not have put right is a mode that we had not thought of.
 #
 # ## 7. Steering a simulation towards the data (optional)
 #
 # Chapter 01 left a likelihood badly estimated. The counts showed an allele climbing steeply, and
 # hardly any simulated history of drift did the same. The ideal proposal, $h\,p/\mu$, is here
-# $\mathrm{P}(y \mid x)\,p(x)/\mathrm{P}(y)$: the distribution of the history *given the data*. We do
-# not have that, but we can move towards it, by simulating as if the allele had an advantage. In each
-# generation, multiply its odds of being copied by $1 + a$.
+# $\mathrm{P}(y \mid x)\,p(x)/\mathrm{P}(y)$: the distribution of the history *given the data*. We
+# do not have that, but we can move towards it, by simulating as if the allele had an advantage. In
+# each generation, multiply its odds of being copied by $1 + a$.
 #
-# The probability of a history is a product over generations, under either rule. So its log-weight is
-# a sum, which we build up as we go.
+# The probability of a history is a product over generations, under either rule. So its log-weight
+# is a sum, which we build up as we go.
 
 
 # %%
@@ -477,7 +488,8 @@ for advantage in [0, 0.06, 0.12]:
 # %% [markdown]
 # All three lines estimate the same number, the likelihood under pure drift. The advantage is only a
 # device, and the weights remove it. At $a = 0.12$ the histories follow the data, and the relative
-# error is about 1%, where blind simulation manages only 20% or 30%, and cannot be sure even of that.
+# error is about 1%, where blind simulation manages only 20% or 30%, and cannot be sure even of
+# that.
 #
 # ## Exercises
 #
@@ -491,8 +503,8 @@ for advantage in [0, 0.06, 0.12]:
 # plain importance sampling from $\gamma + \mathrm{Exp}(1)$, whose density is $e^{-(x-\gamma)}$ for
 # $x > \gamma$. Return both estimates with their MCSEs.
 #
-# Once it passes, call it a few times with $\gamma = 4.5$ and $n = 10{,}000$. Which estimator usually
-# *reports* the smaller MCSE?
+# Once it passes, call it a few times with $\gamma = 4.5$ and $n = 10{,}000$. Which estimator
+# usually *reports* the smaller MCSE?
 
 
 # %% tags=["starter"]
@@ -517,9 +529,9 @@ mc.check("2.1", tail_estimates)
 # ### Exercise 2.2: the best shift (8 min)
 #
 # Use the variance formula of section 4 to find, to within 0.02, the $\delta$ for which
-# $\mathrm{N}(\delta, 1)$ estimates $\mathrm{P}(Z > \gamma)$ with the least variance. No simulation is
-# needed. Your function should work for any $\gamma$ from 0.5 to 30, where the probabilities underflow
-# but `stats.norm.logsf`, the log of the tail probability, does not.
+# $\mathrm{N}(\delta, 1)$ estimates $\mathrm{P}(Z > \gamma)$ with the least variance. No simulation
+# is needed. Your function should work for any $\gamma$ from 0.5 to 30, where the probabilities
+# underflow but `stats.norm.logsf`, the log of the tail probability, does not.
 
 
 # %% tags=["starter"]
@@ -537,10 +549,10 @@ mc.check("2.2", best_shift)
 # %% [markdown] tags=["exercise"]
 # ### Exercise 2.3: a posterior mean with its MCSE (10 min)
 #
-# `log_target(theta)` gives the log of an unnormalised density at each element of an array; its values
-# may be as low as $-1500$. `proposal` is a SciPy distribution such as `stats.t(4, 0, 1)`. Return the
-# self-normalised estimate of the mean of $\theta$, and its MCSE. Work from the formulas of section 5
-# before you look back at its code.
+# `log_target(theta)` gives the log of an unnormalised density at each element of an array; its
+# values may be as low as $-1500$. `proposal` is a SciPy distribution such as `stats.t(4, 0, 1)`.
+# Return the self-normalised estimate of the mean of $\theta$, and its MCSE. Work from the formulas
+# of section 5 before you look back at its code.
 
 
 # %% tags=["starter"]
@@ -561,8 +573,8 @@ mc.check("2.3", posterior_mean)
 # ### Exercise 2.4: a very late project (12 min, stretch)
 #
 # A project consists of $d$ tasks done one after another. Their durations are independent and
-# exponential with mean 1. Estimate the small probability that the total exceeds `deadline`, with its
-# MCSE.
+# exponential with mean 1. Estimate the small probability that the total exceeds `deadline`, with
+# its MCSE.
 #
 # As the proposal, make each task exponential with mean $m = \text{deadline}/d$, so that a typical
 # project just reaches the deadline. That distribution has density $e^{-x/m}/m$, and
@@ -587,10 +599,10 @@ mc.check("2.4", late_probability)
 # %% [markdown] tags=["exercise"]
 # ### Exercise 2.5: a smaller error bar (5 min, in words)
 #
-# To estimate $\mathrm{P}(Z > 4.5)$, a colleague draws from $4.6 + \mathrm{Exp}(1)$ "to be safely inside
-# the tail". The MCSE is smaller than ours, and ten runs agree closely with one another. What is being
-# estimated? Would more draws reveal the problem? Why was it all right for *our* proposal to leave out
-# everything below 4.5?
+# To estimate $\mathrm{P}(Z > 4.5)$, a colleague draws from $4.6 + \mathrm{Exp}(1)$ "to be safely
+# inside the tail". The MCSE is smaller than ours, and ten runs agree closely with one another. What
+# is being estimated? Would more draws reveal the problem? Why was it all right for *our* proposal
+# to leave out everything below 4.5?
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*
@@ -598,12 +610,12 @@ mc.check("2.4", late_probability)
 # %% [markdown]
 # ## Summary
 #
-# - Draw from $q$, weight by $w = p/q$, and treat the terms $h\,w$ like any others. The proposal must
-#   reach everywhere that $h\,p$ is not zero.
-# - A good proposal resembles $|h|\,p$ and errs on the wide side. For a rare event, move it to the edge
-#   of the event. For a posterior, put a $t$ at each mode.
-# - With an unknown constant, self-normalise. The bias is slight, and the MCSE has its own formula. Work
-#   in logs, and subtract the largest.
+# - Draw from $q$, weight by $w = p/q$, and treat the terms $h\,w$ like any others. The proposal
+#   must reach everywhere that $h\,p$ is not zero.
+# - A good proposal resembles $|h|\,p$ and errs on the wide side. For a rare event, move it to the
+#   edge of the event. For a posterior, put a $t$ at each mode.
+# - With an unknown constant, self-normalise. The bias is slight, and the MCSE has its own formula.
+#   Work in logs, and subtract the largest.
 # - The ESS says how even the weights are. It does not say how good an estimate is.
 #
 # **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapter 9. Robert and

@@ -11,8 +11,9 @@
 # %% [markdown]
 # # 03 · When importance sampling fails
 #
-# Here is a calculation with no bug in it. The estimator is unbiased, the support condition holds, and
-# the MCSE is computed by the right formula. A typical run says $0.85 \pm 0.03$. The true answer is 1.
+# Here is a calculation with no bug in it. The estimator is unbiased, the support condition holds,
+# and the MCSE is computed by the right formula. A typical run says $0.85 \pm 0.03$. The true answer
+# is 1.
 #
 # How can that be? And if we had not known the answer, how could we have told?
 #
@@ -23,15 +24,22 @@
 # - weigh up truncation, smoothing and resampling, and cure the problem with a better proposal;
 # - name the failures that no diagnostic can see.
 #
-# **You need** [chapter 02](02_importance_sampling.ipynb). **Time:** 90 minutes. Section 6 is optional.
+# **You need** [chapter 02](02_importance_sampling.ipynb). **Time:** 90 minutes. Section 6 is
+# optional.
 
 # %%
+try:
+    import mcteach as mc
+    from mcteach import demos, plots
+except ImportError as error:
+    raise ImportError(
+        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
+        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
+    ) from error
+
 import numpy as np
 import pandas as pd
 from scipy import stats
-
-import mcteach as mc
-from mcteach import demos, plots
 
 normal, cauchy = stats.norm(0, 1), stats.cauchy(0, 1)
 
@@ -39,18 +47,18 @@ normal, cauchy = stats.norm(0, 1), stats.cauchy(0, 1)
 # ## 1. Light tails
 #
 # In chapter 02 we found the area under a normal density with a Cauchy proposal, and it worked well.
-# Let us swap their roles. The target is the Cauchy density $1/(\pi(1 + x^2))$, cut off at $\pm 50$ and
-# rescaled to have area 1. The proposal is $\mathrm{N}(0, 1)$. Since $h = 1$, the terms are just the
-# weights.
+# Let us swap their roles. The target is the Cauchy density $1/(\pi(1 + x^2))$, cut off at $\pm 50$
+# and rescaled to have area 1. The proposal is $\mathrm{N}(0, 1)$. Since $h = 1$, the terms are just
+# the weights.
 #
-# > **Predict.** We make 5,000 runs of $n = 1{,}000$. The estimator is unbiased. What share of the runs
-# > will come out below 1?
+# > **Predict.** We make 5,000 runs of $n = 1{,}000$. The estimator is unbiased. What share of the
+# > runs will come out below 1?
 
 # %%
 rng = np.random.default_rng(301)
 x = rng.normal(size=(5000, 1000))
-w = (np.abs(x) < 50) * cauchy.pdf(x) / (1 - 2 * cauchy.sf(50)) / normal.pdf(x)
-estimates, mcses = w.mean(axis=1), w.std(axis=1, ddof=1) / np.sqrt(1000)
+terms = (np.abs(x) < 50) * cauchy.pdf(x) / (1 - 2 * cauchy.sf(50)) / normal.pdf(x)
+estimates, mcses = terms.mean(axis=1), terms.std(axis=1, ddof=1) / np.sqrt(1000)
 
 print("share of runs below 1:   ", mc.proportion(estimates < 1).brief)
 print("share of runs below 0.85:", mc.proportion(estimates < 0.85).brief)
@@ -62,21 +70,22 @@ left, right = plots.figure(2)
 plots.repeated_estimates(np.minimum(estimates, 2), 1, ax=left, color=plots.PROPOSAL, bins=70)
 left.set(xlabel="estimate (those above 2 are drawn at 2)", title="5,000 short runs")
 for i, color in enumerate([plots.PROPOSAL, plots.GOOD, plots.OTHER]):
-    run = w[1000 * i : 1000 * (i + 1)].ravel()  # the same draws, strung together
+    run = terms[1000 * i : 1000 * (i + 1)].ravel()  # the same draws, strung together
     plots.running_estimate(run, 1, ax=right, color=color, label=f"run {i + 1}", start=100)
 right.set(ylim=(0.6, 1.5), title="Three long runs, with 95% bands")
 plots.show("Most estimates fall near 0.85, with a long right tail. Long runs jump and then decay.")
 
 # %% [markdown]
 # The median run gives about 0.85, and about one in a hundred gives more than 1.5. Unbiasedness is a
-# statement about the *mean* of all possible runs, and here that mean is held up by runs so rare and so
-# huge that even 5,000 tries do not include them. On the right, each long run drifts along too low,
-# jolts upwards when one draw lands far out, and then sinks again. Even a million draws are not enough.
+# statement about the *mean* of all possible runs, and here that mean is held up by runs so rare and
+# so huge that even 5,000 tries do not include them. On the right, each long run drifts along too
+# low, jolts upwards when one draw lands far out, and then sinks again. Even a million draws are not
+# enough.
 #
-# The cause is in the tails. A draw from $\mathrm{N}(0, 1)$ passes $\pm 4$ in only 6% of runs of 1,000,
-# but 15% of the target lies further out. A run that has not been there misses that part of the area.
-# It has also seen no large weights, so it reports a *small* MCSE. The estimate and its error bar fail
-# together, for the same reason.
+# The cause is in the tails. A draw from $\mathrm{N}(0, 1)$ passes $\pm 4$ in only 6% of runs of
+# 1,000, but 15% of the target lies further out. A run that has not been there misses that part of
+# the area. It has also seen no large weights, so it reports a *small* MCSE. The estimate and its
+# error bar fail together, for the same reason.
 
 # %%
 x = np.linspace(-6, 6, 400)
@@ -89,44 +98,45 @@ plots.show("Cauchy and normal densities look similar, but their ratio passes a m
 # %% [markdown]
 # ### Why the variance is infinite
 #
-# The second moment of the weights is $\mathrm{E}_q[w^2] = \int p^2/q\,dx$. For a Cauchy target and a
-# normal proposal the integrand grows like $e^{x^2/2}/x^4$, so the integral diverges. (Our cut-off at
-# 50 makes it finite, but larger than $10^{500}$, which is no comfort.) With no finite variance there is
-# no CLT, and $\hat\sigma$ estimates nothing.
+# The second moment of the weights is $\mathrm{E}_q[w^2] = \int p^2/q\,dx$. For a Cauchy target and
+# a normal proposal the integrand grows like $e^{x^2/2}/x^4$, so the integral diverges. (Our cut-off
+# at 50 makes it finite, but larger than $10^{500}$, which is no comfort.) With no finite variance
+# there is no CLT, and $\hat\sigma$ estimates nothing.
 #
-# It does not take an exotic target. For a standard normal target and a $\mathrm{N}(0, s^2)$ proposal,
+# It does not take an exotic target. For a standard normal target and a $\mathrm{N}(0, s^2)$
+# proposal,
 #
 # $$\int \frac{p^2}{q}\,dx = \frac{s}{\sqrt{2\pi}} \int \exp\left[-x^2\left(1 - \frac{1}{2s^2}\right)\right] dx ,$$
 #
-# which is finite only when $s^2 > 1/2$. A proposal of exactly the right family and centre, with an SD
-# 30% too small, has weights of infinite variance.
+# which is finite only when $s^2 > 1/2$. A proposal of exactly the right family and centre, with an
+# SD 30% too small, has weights of infinite variance.
 #
 # ## 2. Three diagnostics
 #
-# In real problems we seldom know the target's tails, so we must look for trouble in the weights that
-# we have. Three summaries are in common use.
+# In real problems we seldom know the target's tails, so we must look for trouble in the weights
+# that we have. Three summaries are in common use.
 #
-# **The ESS**, from chapter 02. A widespread rule of thumb calls an ESS above $0.5n$ healthy, one from
-# $0.1n$ to $0.5n$ usable with care, and one below $0.1n$ unstable. We shall put that rule on trial in
-# section 3.
+# **The ESS**, from chapter 02. A widespread rule of thumb calls an ESS above $0.5n$ healthy, one
+# from $0.1n$ to $0.5n$ usable with care, and one below $0.1n$ unstable. We shall put that rule on
+# trial in section 3.
 #
 # **The largest weight over the median weight.** If the weights are bounded, this levels off as $n$
 # grows. If they are not, it keeps climbing. It is easy to read, but it rests on one draw and has no
 # natural threshold.
 #
-# **The Pareto $k$** measures how heavy the tail of the weights is. Suppose that the chance of a weight
-# above $t$ falls off as a power,
+# **The Pareto $k$** measures how heavy the tail of the weights is. Suppose that the chance of a
+# weight above $t$ falls off as a power,
 #
 # $$\mathrm{P}(w > t) \propto t^{-1/k} \quad \text{for large } t .$$
 #
 # Then $\mathrm{E}[w^r]$ is finite only for $r < 1/k$. So **$k < 1/2$ means a finite variance**, and
 # $k < 1$ a finite mean. Tails that fall faster than any power are given $k = 0$, and weights that
-# stop at a ceiling a negative $k$. In our normal example with $s < 1$, it turns out
-# that $k = 1 - s^2$, in agreement with the integral above.
+# stop at a ceiling a negative $k$. In our normal example with $s < 1$, it turns out that
+# $k = 1 - s^2$, in agreement with the integral above.
 #
-# We can estimate $k$ from the largest weights. Under such a power law, the amounts by which log-weights
-# exceed a high threshold are exponential with mean $k$. So take the largest few, and average their
-# excesses. This is known as *Hill's estimator*.
+# We can estimate $k$ from the largest weights. Under such a power law, the amounts by which
+# log-weights exceed a high threshold are exponential with mean $k$. So take the largest few, and
+# average their excesses. This is known as *Hill's estimator*.
 
 
 # %%
@@ -156,21 +166,22 @@ plots.show(
 pd.DataFrame(rows).T.round(2)
 
 # %% [markdown]
-# On log-log axes a power law is a straight line of slope $-1/k$. The wide proposal's weights end at a
-# cliff. For $s = 0.85$ (true $k$ = 0.28) they fall faster than the dashed line, and for $s = 0.5$ (true
-# $k$ = 0.75) more slowly.
+# On log-log axes a power law is a straight line of slope $-1/k$. The wide proposal's weights end at
+# a cliff. For $s = 0.85$ (true $k$ = 0.28) they fall faster than the dashed line, and for $s = 0.5$
+# (true $k$ = 0.75) more slowly.
 #
-# The "fitted $k$" comes from a more flexible curve, the *generalised Pareto distribution*, which unlike
-# Hill's estimator can be negative and so recognise a bounded tail. It is the one that `mcteach` reports.
-# These diagnostics describe one run each, and are themselves noisy: at this $n$ the fitted $k$ moves by
-# about 0.1 from run to run, and when the tail is heavy the other two can change several-fold.
+# The "fitted $k$" comes from a more flexible curve, the *generalised Pareto distribution*, which
+# unlike Hill's estimator can be negative and so recognise a bounded tail. It is the one that
+# `mcteach` reports. These diagnostics describe one run each, and are themselves noisy: at this $n$
+# the fitted $k$ moves by about 0.1 from run to run, and when the tail is heavy the other two can
+# change several-fold.
 #
 # ## 3. Putting the diagnostics on trial
 #
-# A diagnostic is a test, and we can measure how good a test is. Take problems whose answers we know,
-# run each many times, and record two things: how often the 95% interval really covers the truth, and how
-# often the diagnostic raises the alarm. A good one is loud when coverage is poor, and quiet when it is
-# fine.
+# A diagnostic is a test, and we can measure how good a test is. Take problems whose answers we
+# know, run each many times, and record two things: how often the 95% interval really covers the
+# truth, and how often the diagnostic raises the alarm. A good one is loud when coverage is poor,
+# and quiet when it is fine.
 #
 # > **Predict.** Below are the excellent estimate of $\mathrm{P}(Z > 3)$ from chapter 02, and an
 # > estimate of a Cauchy tail probability from $\mathrm{N}(0, 3^2)$. Which has the larger ESS?
@@ -217,24 +228,24 @@ pd.DataFrame(records).groupby("problem", sort=False).agg(percentage)
 # %% [markdown]
 # The first three rows keep their promise of 95% coverage, and the last two do not. Now read across.
 #
-# **"Below $0.1n$ is unstable" is false.** The estimate of $\mathrm{P}(Z > 3)$ is condemned in every run,
-# although its interval is sound and it beats crude Monte Carlo 218-fold. Its weights really are wildly
-# uneven, so their fitted Pareto $k$ condemns it too. (Their variance is finite, but so vast that
-# at this $n$ it looks infinite. The fit describes the tail that we can see.) But the large weights all belong to draws far *below* 3,
-# where $h$ is zero. They never enter the sum.
+# **"Below $0.1n$ is unstable" is false.** The estimate of $\mathrm{P}(Z > 3)$ is condemned in every
+# run, although its interval is sound and it beats crude Monte Carlo 218-fold. Its weights really
+# are wildly uneven, so their fitted Pareto $k$ condemns it too. (Their variance is finite, but so
+# vast that at this $n$ it looks infinite. The fit describes the tail that we can see.) But the
+# large weights all belong to draws far *below* 3, where $h$ is zero. They never enter the sum.
 #
-# **"Above $0.5n$ is healthy" is false too.** The Cauchy tail probability earns that praise in about half
-# of its runs, while its interval covers about 14% of the time. The ESS is computed from the weights that
-# we have seen, and the trouble lies in those that we have not.
+# **"Above $0.5n$ is healthy" is false too.** The Cauchy tail probability earns that praise in about
+# half of its runs, while its interval covers about 14% of the time. The ESS is computed from the
+# weights that we have seen, and the trouble lies in those that we have not.
 #
-# The two Cauchy rows settle the matter. They have the same target and the same proposal, so the same
-# kind of weights, yet one estimate is fine and the other is not. *No* function of the weights alone can
-# tell them apart.
+# The two Cauchy rows settle the matter. They have the same target and the same proposal, so the
+# same kind of weights, yet one estimate is fine and the other is not. *No* function of the weights
+# alone can tell them apart.
 #
 # ### Judge the terms
 #
-# The estimate is a mean of the terms $h\,w$, so it is the terms that need a finite variance. Apply the
-# same tools to them.
+# The estimate is a mean of the terms $h\,w$, so it is the terms that need a finite variance. Apply
+# the same tools to them.
 
 # %%
 rng = np.random.default_rng(304)
@@ -251,9 +262,9 @@ for ax, name in zip(plots.figure(2), names, strict=True):
 plots.show("Left: the terms have the smallest weights. Right: they have the largest, still rising.")
 
 # %% [markdown]
-# On the left the terms have a ceiling, at $x = 3$, and thousands of draws lie close to it. On the right
-# they are still climbing where the draws run out, so the next draw further out would outweigh all that
-# came before.
+# On the left the terms have a ceiling, at $x = 3$, and thousands of draws lie close to it. On the
+# right they are still climbing where the draws run out, so the next draw further out would outweigh
+# all that came before.
 #
 # This is what lies behind the last column of the table. Before it calls an estimate `.reliable`,
 # `mc.importance_sample` asks four questions.
@@ -262,11 +273,11 @@ plots.show("Left: the terms have the smallest weights. Right: they have the larg
 #    `.pareto_k`.
 # 2. Do just a few terms carry the variance? (Exercise 3.1 makes a count of this kind.)
 # 3. Were there any hits at all?
-# 4. Is there a region that the proposal cannot reach, where $h\,p$ is not zero? If the target is
-#    a SciPy distribution, it is also searched for regions that the draws merely have not reached.
+# 4. Is there a region that the proposal cannot reach, where $h\,p$ is not zero? If the target is a
+#    SciPy distribution, it is also searched for regions that the draws merely have not reached.
 #
-# A self-normalised estimate averages the weights too, in its denominator, so there they are judged as
-# well. Here is what a warning looks like.
+# A self-normalised estimate averages the weights too, in its denominator, so there they are judged
+# as well. Here is what a warning looks like.
 
 # %%
 mc.importance_sample(lambda x: abs(x) > 5, cauchy, stats.norm(0, 3), 10_000, rng=305)
@@ -277,16 +288,16 @@ mc.importance_sample(lambda x: abs(x) > 5, cauchy, stats.norm(0, 3), 10_000, rng
 # Suppose that the run is over and the weights are bad. Three treatments are on offer.
 #
 # **Truncation** caps every weight at $\sqrt n$ times the mean weight. That tames the variance, and
-# introduces a bias by throwing away what was above the cap. As $n$ grows the cap rises, and the bias
-# slowly fades.
+# introduces a bias by throwing away what was above the cap. As $n$ grows the cap rises, and the
+# bias slowly fades.
 #
-# **Pareto smoothing** fits the generalised Pareto curve to the largest weights and replaces them, in
-# order, by evenly spaced quantiles of that curve: the values that they would typically have had. It is a
-# cap that adapts to the tail.
+# **Pareto smoothing** fits the generalised Pareto curve to the largest weights and replaces them,
+# in order, by evenly spaced quantiles of that curve: the values that they would typically have had.
+# It is a cap that adapts to the tail.
 #
 # **Resampling** turns weighted draws into unweighted ones, by copying each draw about $n \bar w_i$
-# times. In *systematic* resampling we lay the normalised weights end to end along $(0, 1)$, put down a
-# comb of $n$ evenly spaced teeth at a random offset, and take the draw under each tooth.
+# times. In *systematic* resampling we lay the normalised weights end to end along $(0, 1)$, put
+# down a comb of $n$ evenly spaced teeth at a random offset, and take the draw under each tooth.
 
 
 # %%
@@ -307,14 +318,14 @@ systematic(np.array([5.0, 0.1, 2.0, 0.4, 0.3, 0.2]), np.random.default_rng(306))
 # `mc.resample` do these jobs on log-weights.)
 #
 # There is also a fourth option: **go back and change the proposal**. If you cannot be sure that its
-# tails are heavy enough, take a small share $\alpha$ of the draws from a wide distribution $g$. This
-# *defensive mixture* has density
+# tails are heavy enough, take a small share $\alpha$ of the draws from a wide distribution $g$.
+# This *defensive mixture* has density
 #
 # $$q_\alpha = (1 - \alpha)\,q + \alpha\,g .$$
 #
 # If $g$ has tails at least as heavy as the target's, the weights are bounded: when $g = p$, by
-# $1/\alpha$. And since $q_\alpha \ge (1 - \alpha)\,q$, the second moment of the terms grows by at most
-# the factor $1/(1 - \alpha)$. It is cheap insurance.
+# $1/\alpha$. And since $q_\alpha \ge (1 - \alpha)\,q$, the second moment of the terms grows by at
+# most the factor $1/(1 - \alpha)$. It is cheap insurance.
 #
 # We compare all four on self-normalised estimates of $\mathrm{E}[Z^2] = 1$ from the too-narrow
 # $\mathrm{N}(0, 0.6^2)$, defended with a tenth of $\mathrm{N}(0, 2^2)$.
@@ -353,21 +364,21 @@ pd.DataFrame(
 )
 
 # %% [markdown]
-# The mean squared error is the variance plus the square of the bias. (In the first two rows a few wild
-# runs dominate it, so take those error bars as rough.)
+# The mean squared error is the variance plus the square of the bias. (In the first two rows a few
+# wild runs dominate it, so take those error bars as rough.)
 #
 # - Resampling changes nothing that matters. The resampled draws *look* like an ordinary sample, but
-#   they hold no more than the weighted ones did, so never apply $\hat\sigma/\sqrt n$ to them. Use it when
-#   a later step needs equal weights.
-# - Truncation and smoothing remove the wild runs. They trade a good deal of variance for some more bias,
-#   and the trade is worth making; which of the two wins depends on the problem. But the typical run is as low as ever: no reweighting can supply draws
-#   from a region that was never visited. Smoothing's inventors advise against relying on it once $k$
-#   exceeds 0.7.
-# - The defensive mixture removes the bias *and* most of the variance, at the same cost. **The cure for a
-#   bad proposal is a better proposal.**
+#   they hold no more than the weighted ones did, so never apply $\hat\sigma/\sqrt n$ to them. Use
+#   it when a later step needs equal weights.
+# - Truncation and smoothing remove the wild runs. They trade a good deal of variance for some more
+#   bias, and the trade is worth making; which of the two wins depends on the problem. But the
+#   typical run is as low as ever: no reweighting can supply draws from a region that was never
+#   visited. Smoothing's inventors advise against relying on it once $k$ exceeds 0.7.
+# - The defensive mixture removes the bias *and* most of the variance, at the same cost. **The cure
+#   for a bad proposal is a better proposal.**
 #
-# The demo makes a plain estimate of $\mathrm{E}[Z^2] = 1$ from $\mathrm{N}(0, s^2)$, defended with a share
-# $\alpha$ of $\mathrm{N}(0, 2^2)$.
+# The demo makes a plain estimate of $\mathrm{E}[Z^2] = 1$ from $\mathrm{N}(0, s^2)$, defended with
+# a share $\alpha$ of $\mathrm{N}(0, 2^2)$.
 
 # %%
 demos.light_tails(scale=0.5, share=0.0, n=10_000)
@@ -382,9 +393,9 @@ demos.light_tails(scale=0.5, share=0.0, n=10_000)
 #
 # ## 5. What no diagnostic can see
 #
-# A diagnostic knows only the places where it has looked. Here is a target, given as a formula, with two
-# equal modes, at 0 and 12, so that its mean is 6. Imagine that our optimiser found the first, and that we
-# put a sensible, slightly wide proposal there.
+# A diagnostic knows only the places where it has looked. Here is a target, given as a formula, with
+# two equal modes, at 0 and 12, so that its mean is 6. Imagine that our optimiser found the first,
+# and that we put a sensible, slightly wide proposal there.
 
 
 # %%
@@ -404,13 +415,14 @@ plots.densities(x, np.exp(log_two_modes(x)) / np.sqrt(8 * np.pi), stats.norm.pdf
 plots.show("A target with modes at 0 and 12, and a proposal that covers only the first.")
 
 # %% [markdown]
-# Every diagnostic is content, and the answer is out by hundreds of MCSEs. The support condition holds,
-# since a normal density is nowhere zero, but a draw near 12 will never come. These draws and weights are
-# just what a target with one mode would have given, so nothing computed from them could reveal the second.
+# Every diagnostic is content, and the answer is out by hundreds of MCSEs. The support condition
+# holds, since a normal density is nowhere zero, but a draw near 12 will never come. These draws and
+# weights are just what a target with one mode would have given, so nothing computed from them could
+# reveal the second.
 #
-# `.reliable` therefore means "no sign of trouble", not "correct". The remedies lie outside the run: think
-# about the problem's symmetries, start the optimiser from many places, and see whether a much wider
-# proposal gives the same answer.
+# `.reliable` therefore means "no sign of trouble", not "correct". The remedies lie outside the run:
+# think about the problem's symmetries, start the optimiser from many places, and see whether a much
+# wider proposal gives the same answer.
 
 # %%
 mc.importance_sample(
@@ -421,9 +433,9 @@ mc.importance_sample(
 # ## 6. Many dimensions (optional)
 #
 # Take a standard normal target in $d$ dimensions, and a proposal with an SD of 1.2 in each. In one
-# dimension that is nearly perfect, with $\mathrm{ESS}/n = 0.952$. But the weight is a product of $d$
-# independent factors, so $\mathrm{E}_q[w^2]$ is raised to the power $d$, and $\mathrm{ESS}/n$ tends to
-# $0.952^d$.
+# dimension that is nearly perfect, with $\mathrm{ESS}/n = 0.952$. But the weight is a product of
+# $d$ independent factors, so $\mathrm{E}_q[w^2]$ is raised to the power $d$, and $\mathrm{ESS}/n$
+# tends to $0.952^d$.
 
 # %%
 rng = np.random.default_rng(310)
@@ -442,25 +454,25 @@ ax.set(xlabel="dimension d", ylabel="ESS of 10,000 draws", ylim=(0.1, 2 * n))
 plots.show("The ESS falls exponentially with dimension, until only a few draws count.")
 
 # %% [markdown]
-# By a few hundred dimensions, a handful of draws hold all the weight. The weights are bounded and their
-# variance is finite, and that is no help: the $n$ that the CLT needs grows exponentially with $d$. Notice
-# too that the measured ESS becomes *optimistic* just when things are worst. It cannot go below 1, and it
-# has not seen the largest weights.
+# By a few hundred dimensions, a handful of draws hold all the weight. The weights are bounded and
+# their variance is finite, and that is no help: the $n$ that the CLT needs grows exponentially with
+# $d$. Notice too that the measured ESS becomes *optimistic* just when things are worst. It cannot
+# go below 1, and it has not seen the largest weights.
 #
 # Crude Monte Carlo did not mind the dimension, but importance sampling does. Change only the few
 # directions that matter to $h$, and leave the rest as the target has them.
 #
 # ## Exercises
 #
-# Replace each `...`, then run the check; `mc.hint("3.1")` and so on will help. Use NumPy and SciPy here,
-# not the `mc` functions.
+# Replace each `...`, then run the check; `mc.hint("3.1")` and so on will help. Use NumPy and SciPy
+# here, not the `mc` functions.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 3.1: how many terms carry the sum? (5 min)
 #
-# Make an ESS that knows about $h$. With $t_i = |h(X_i)|\,w_i$, return $(\sum t_i)^2 / \sum t_i^2$. The
-# arrays hold the values of $h$, which may be negative or zero, and the log-weights, which may be near
-# $\pm 1500$.
+# Make an ESS that knows about $h$. With $t_i = |h(X_i)|\,w_i$, return $(\sum t_i)^2 / \sum t_i^2$.
+# The arrays hold the values of $h$, which may be negative or zero, and the log-weights, which may
+# be near $\pm 1500$.
 
 
 # %% tags=["starter"]
@@ -478,11 +490,13 @@ mc.check("3.1", effective_terms)
 # ### Exercise 3.2: the "mean" of a Cauchy (10 min)
 #
 # Someone wants the mean of the standard Cauchy distribution, `stats.cauchy`. Their plan is to use a
-# $\mathrm{N}(0, \text{scale}^2)$ proposal, and to widen it until the ESS passes $0.5n$. Given the array
-# `x` of draws from that proposal, return the self-normalised estimate of the mean, and $\mathrm{ESS}/n$.
+# $\mathrm{N}(0, \text{scale}^2)$ proposal, and to widen it until the ESS passes $0.5n$. Given the
+# array `x` of draws from that proposal, return the self-normalised estimate of the mean, and
+# $\mathrm{ESS}/n$.
 #
-# The cell after the check defines an experiment: 200 runs of $n = 10{,}000$ at each of five scales. When
-# your function is right, add the line `try_scales(cauchy_mean)` at its end to see how often the ESS passes.
+# The cell after the check defines an experiment: 200 runs of $n = 10{,}000$ at each of five scales.
+# When your function is right, add the line `try_scales(cauchy_mean)` at its end to see how often
+# the ESS passes.
 
 
 # %% tags=["starter"]
@@ -506,16 +520,16 @@ def try_scales(estimator):
         runs = np.array([estimator(rng.normal(0, scale, 10_000), scale) for _ in range(200)])
         low, high = np.quantile(runs[:, 0], [0.05, 0.95])
         print(f"scale {scale:3}: ESS > 0.5n in {percentage(runs[:, 1] > 0.5):11} of runs;", end=" ")
-        print(f"nine estimates in ten lie from {low:.1f} to {high:.1f}")
+        print(f"most estimates lie from about {low:.1f} to {high:.1f}")
 
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 3.3: what did passing prove? (8 min, in words)
 #
 # At which scales did the ESS pass $0.5n$ in exercise 3.2? Suppose that your one run passed, with an
-# estimate near 0. May you report that the mean is about 0? Consider whether the mean exists, whether any
-# scale gives the weights a finite variance, and what is different about the runs that pass. What would
-# you estimate instead, and with what proposal?
+# estimate near 0. May you report that the mean is about 0? Consider whether the mean exists,
+# whether any scale gives the weights a finite variance, and what is different about the runs that
+# pass. What would you estimate instead, and with what proposal?
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*
@@ -523,10 +537,10 @@ def try_scales(estimator):
 # %% [markdown] tags=["exercise"]
 # ### Exercise 3.4: a defensive proposal (12 min)
 #
-# Repair the plan of exercise 3.2. For a standard Cauchy $X$ and a *bounded* function `h`, so that the expectation
-# exists, estimate $\mathrm{E}[h(X)]$ and its MCSE by plain importance sampling. Take each draw from the
-# Cauchy itself (`rng.standard_cauchy`) with probability `share`, and otherwise from $\mathrm{N}(0, 1)$.
-# What is the largest weight that can occur?
+# Repair the plan of exercise 3.2. For a standard Cauchy $X$ and a *bounded* function `h`, so that
+# the expectation exists, estimate $\mathrm{E}[h(X)]$ and its MCSE by plain importance sampling.
+# Take each draw from the Cauchy itself (`rng.standard_cauchy`) with probability `share`, and
+# otherwise from $\mathrm{N}(0, 1)$. What is the largest weight that can occur?
 
 
 # %% tags=["starter"]
@@ -549,10 +563,12 @@ mc.check("3.4", defensive)
 #
 # The target is standard normal in $d$ dimensions, and the proposal has independent
 # $\mathrm{N}(0, s^2)$ coordinates, with $s \ne 1$. In one dimension, $\mathrm{ESS}/n$ tends to
-# $\sqrt{2s^2 - 1}/s^2$. Using the corresponding limit in $d$ dimensions (section 6), return the largest
-# $d$ at which `n` draws give an ESS of at least `wanted`. Return 0 if the weights have infinite variance.
+# $\sqrt{2s^2 - 1}/s^2$. Using the corresponding limit in $d$ dimensions (section 6), return the
+# largest $d$ at which `n` draws give an ESS of at least `wanted`. Return 0 if the weights have
+# infinite variance.
 #
-# At $s = 1.2$, with an ESS of 100 wanted, how many more dimensions do a billion draws buy than a million?
+# At $s = 1.2$, with an ESS of 100 wanted, how many more dimensions do a billion draws buy than a
+# million?
 
 
 # %% tags=["starter"]
@@ -567,18 +583,19 @@ mc.check("3.5", largest_dimension)
 # %% [markdown]
 # ## Summary
 #
-# - If the proposal's tails are lighter than those of $|h|\,p$, the variance can be infinite. The typical
-#   run is then wrong *and* reports a small MCSE.
-# - The ESS, the largest weight and the weights' Pareto $k$ all ignore $h$, so they can condemn a good
-#   estimate, and the ESS can praise a bad one. Judge the terms that are averaged, and read the warnings.
-# - Truncation and smoothing trade variance for bias, and resampling adds no information. The cure is a
-#   heavier or defensive proposal.
-# - No diagnostic sees a region that the draws never came near. In many dimensions, even a good proposal's
-#   weights collapse.
+# - If the proposal's tails are lighter than those of $|h|\,p$, the variance can be infinite. The
+#   typical run is then wrong *and* reports a small MCSE.
+# - The ESS, the largest weight and the weights' Pareto $k$ all ignore $h$, so they can condemn a
+#   good estimate, and the ESS can praise a bad one. Judge the terms that are averaged, and read the
+#   warnings.
+# - Truncation and smoothing trade variance for bias, and resampling adds no information. The cure
+#   is a heavier or defensive proposal.
+# - No diagnostic sees a region that the draws never came near. In many dimensions, even a good
+#   proposal's weights collapse.
 #
-# **Further reading.** Vehtari, Simpson, Gelman, Yao and Gabry, "Pareto smoothed importance sampling",
-# *Journal of Machine Learning Research* 25 (2024), which also discusses the $\sqrt n$ truncation of
-# Ionides (2008). Art Owen, *Monte Carlo theory, methods and examples*, chapter 9, on diagnostics and
-# defensive mixtures. The ArviZ library has these tools for production work.
+# **Further reading.** Vehtari, Simpson, Gelman, Yao and Gabry, "Pareto smoothed importance
+# sampling", *Journal of Machine Learning Research* 25 (2024), which also discusses the $\sqrt n$
+# truncation of Ionides (2008). Art Owen, *Monte Carlo theory, methods and examples*, chapter 9, on
+# diagnostics and defensive mixtures. The ArviZ library has these tools for production work.
 #
 # Next: [04 · Rejection sampling](04_rejection_sampling.ipynb).

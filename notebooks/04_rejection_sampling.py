@@ -11,10 +11,10 @@
 # %% [markdown]
 # # 04 · Rejection sampling
 #
-# You sample five genes and find one copy of an allele. With a flat prior, the posterior density of the
-# allele's frequency $x$ is proportional to $x(1-x)^4$. You would like to feed draws from that posterior
-# into a simulation of the population's future. But underneath, a computer's generator makes only uniform
-# numbers. How do you turn those into draws from a curve of your choosing?
+# You sample five genes and find one copy of an allele. With a flat prior, the posterior density of
+# the allele's frequency $x$ is proportional to $x(1-x)^4$. You would like to feed draws from that
+# posterior into a simulation of the population's future. But underneath, a computer's generator
+# makes only uniform numbers. How do you turn those into draws from a curve of your choosing?
 #
 # Importance sampling would give weighted draws. This chapter gives the real thing: independent,
 # unweighted, and exactly from the target.
@@ -30,23 +30,30 @@
 # enough calculus to find a maximum. **Time:** 90 minutes. Section 6 is optional.
 
 # %%
+try:
+    import mcteach as mc
+    from mcteach import demos, plots
+except ImportError as error:
+    raise ImportError(
+        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
+        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
+    ) from error
+
 import numpy as np
 from scipy import stats
-
-import mcteach as mc
-from mcteach import demos, plots
 
 # %% [markdown]
 # ## 1. Inversion
 #
-# Try the direct way first. Let $F(x) = \mathrm{P}(X \le x)$ be the target's *distribution function*, or
-# cdf. It climbs from 0 to 1, most steeply where the density is greatest. So pick a height $U$ uniformly,
-# and find the $x$ at which $F$ reaches it: $X = F^{-1}(U)$. Steep stretches catch more of the heights,
-# in just the right proportion, because
+# Try the direct way first. Let $F(x) = \mathrm{P}(X \le x)$ be the target's *distribution
+# function*, or cdf. It climbs from 0 to 1, most steeply where the density is greatest. So pick a
+# height $U$ uniformly, and find the $x$ at which $F$ reaches it: $X = F^{-1}(U)$. Steep stretches
+# catch more of the heights, in just the right proportion, because
 #
 # $$\mathrm{P}(X \le x) = \mathrm{P}\big(U \le F(x)\big) = F(x).$$
 #
-# For the exponential distribution, $F(x) = 1 - e^{-x}$. Solving $u = F(x)$ gives $x = -\log(1 - u)$.
+# For the exponential distribution, $F(x) = 1 - e^{-x}$. Solving $u = F(x)$ gives
+# $x = -\log(1 - u)$.
 
 # %%
 rng = np.random.default_rng(401)
@@ -75,15 +82,15 @@ mc.proportion(faces == 6)
 
 # %% [markdown]
 # Inversion wastes nothing: one uniform in, one draw out. Use it whenever you have $F^{-1}$, the
-# *quantile function*, which SciPy calls `ppf`. Often, though, we do not. Even to write down $F$ we must
-# integrate the density and know its constant, and then we must solve an equation for every draw. For
-# most posteriors we can do none of that. What we *can* do is evaluate the curve.
+# *quantile function*, which SciPy calls `ppf`. Often, though, we do not. Even to write down $F$ we
+# must integrate the density and know its constant, and then we must solve an equation for every
+# draw. For most posteriors we can do none of that. What we *can* do is evaluate the curve.
 #
 # ## 2. Darts under a curve
 #
-# Write $\tilde p(x) = x(1-x)^4$ for our unnormalised target. Setting its derivative to zero shows that it
-# peaks at $x = 1/5$, with height $M = 0.2 \times 0.8^4 = 0.08192$. So the curve fits inside a box of
-# width 1 and height $M$.
+# Write $\tilde p(x) = x(1-x)^4$ for our unnormalised target. Setting its derivative to zero shows
+# that it peaks at $x = 1/5$, with height $M = 0.2 \times 0.8^4 = 0.08192$. So the curve fits inside
+# a box of width 1 and height $M$.
 #
 # Throw darts uniformly at the box, keep those that land under the curve, and record only their $x$.
 # Where the curve is twice as high, twice as many survive.
@@ -107,29 +114,31 @@ plots.draws_and_density(x[keep], grid, stats.beta.pdf(grid, 2, 5), ax=right)
 plots.show("Darts in a box, kept if under the curve. The kept x values follow the target density.")
 
 # %% [markdown]
-# This target happens to have a name, Beta(2, 5), which gave us a density to check against. The sampler
-# never used it. You have met the idea before: the darts that estimated $\pi$ in chapter 01 were a
-# rejection sampler for a uniform point in a disc. There we kept the count and discarded the points.
+# This target happens to have a name, Beta(2, 5), which gave us a density to check against. The
+# sampler never used it. You have met the idea before: the darts that estimated $\pi$ in chapter 01
+# were a rejection sampler for a uniform point in a disc. There we kept the count and discarded the
+# points.
 #
 # ### The general method
 #
 # A box will not do for a target that stretches to infinity, and it is wasteful for a peaked one. So
-# replace it by an **envelope** $M q(x)$, where the proposal $q$ is a density that we can draw from, and
-# the **bound** $M$ is large enough that
+# replace it by an **envelope** $M q(x)$, where the proposal $q$ is a density that we can draw from,
+# and the **bound** $M$ is large enough that
 #
 # $$\tilde p(x) \le M\,q(x) \quad \text{for every } x .$$
 #
 # 1. Draw $X$ from $q$, and $U$ uniformly. The point $(X,\ U M q(X))$ is a dart under the envelope.
-# 2. **Accept** $X$ if $U \le \tilde p(X) / \big(M q(X)\big)$. Otherwise **reject** it, and start again.
+# 2. **Accept** $X$ if $U \le \tilde p(X) / \big(M q(X)\big)$. Otherwise **reject** it, and start
+#    again.
 #
-# Why is this exact? Let $c = \int \tilde p\,dx$, so that $p = \tilde p / c$. For any set $A$, the chance
-# that one try is accepted and lands in $A$ is
+# Why is this exact? Let $c = \int \tilde p\,dx$, so that $p = \tilde p / c$. For any set $A$, the
+# chance that one try is accepted and lands in $A$ is
 #
 # $$\int_A q(x)\,\frac{\tilde p(x)}{M q(x)}\,dx = \frac{c}{M} \int_A p(x)\,dx .$$
 #
-# The proposal has cancelled. Taking $A$ to be everything shows that the **acceptance rate** is $c/M$.
-# Dividing by that, the chance that an accepted draw lies in $A$ is $\int_A p\,dx$. There is no
-# approximation, no large $n$, and no need to know $c$.
+# The proposal has cancelled. Taking $A$ to be everything shows that the **acceptance rate** is
+# $c/M$. Dividing by that, the chance that an accepted draw lies in $A$ is $\int_A p\,dx$. There is
+# no approximation, no large $n$, and no need to know $c$.
 #
 # In NumPy we propose a batch at a time until we have enough, and compare logs as in chapter 02.
 
@@ -155,13 +164,14 @@ print("P(X > ½)", mc.proportion(draws > 0.5).brief, f"    exact {stats.beta.sf(
 #
 # ## 3. The cost
 #
-# For our curve $c = 1/30$, so the acceptance rate is $c/M = 0.40690$. Had we used the normalised density
-# $30\,x(1-x)^4$, the bound would have been 30 times larger, 2.4576, and the sampler just the same. For a
-# normalised target, then, $M$ has a plain meaning: it is **the mean number of proposals for each draw**.
+# For our curve $c = 1/30$, so the acceptance rate is $c/M = 0.40690$. Had we used the normalised
+# density $30\,x(1-x)^4$, the bound would have been 30 times larger, 2.4576, and the sampler just
+# the same. For a normalised target, then, $M$ has a plain meaning: it is **the mean number of
+# proposals for each draw**.
 #
 # Each try succeeds independently of the others. The number of tries for one draw is therefore
-# *geometric*: with acceptance rate $a$, it equals $j$ with probability $(1-a)^{j-1} a$. We can see that
-# in the gaps between the darts that we kept.
+# *geometric*: with acceptance rate $a$, it equals $j$ with probability $(1-a)^{j-1} a$. We can see
+# that in the gaps between the darts that we kept.
 
 # %%
 waits = np.diff(np.flatnonzero(keep))
@@ -180,7 +190,8 @@ ax.set(xlabel="proposals needed for one draw", ylabel="probability")
 plots.show("Waiting times fall off geometrically, matching the exact probabilities.")
 
 # %% [markdown]
-# The last line printed is a bonus: $M$ times the acceptance rate estimates the unknown constant $c$.
+# The last line printed is a bonus: $M$ times the acceptance rate estimates the unknown constant
+# $c$.
 #
 # ### A closer envelope
 #
@@ -188,13 +199,14 @@ plots.show("Waiting times fall off geometrically, matching the exact probabiliti
 #
 # $$M = \max_x \frac{\tilde p(x)}{q(x)} .$$
 #
-# This is the largest of the *weights* of chapter 02. It is the maximum of the ratio, and need not be
-# anywhere near the peak of the target.
+# This is the largest of the *weights* of chapter 02. It is the maximum of the ratio, and need not
+# be anywhere near the peak of the target.
 #
-# Take the *half-normal* density of $|Z|$, which is $\sqrt{2/\pi}\,e^{-x^2/2}$ for $x > 0$, and propose
-# from $\mathrm{Exp}(1)$, which we can draw by inversion. The ratio is $\sqrt{2/\pi}\,e^{x - x^2/2}$. Its
-# exponent is greatest at $x = 1$, so $M = \sqrt{2e/\pi} = 1.315489$, and the acceptance rate is 0.76017.
-# Attach a random sign, and we have made normal draws out of nothing but uniform ones.
+# Take the *half-normal* density of $|Z|$, which is $\sqrt{2/\pi}\,e^{-x^2/2}$ for $x > 0$, and
+# propose from $\mathrm{Exp}(1)$, which we can draw by inversion. The ratio is
+# $\sqrt{2/\pi}\,e^{x - x^2/2}$. Its exponent is greatest at $x = 1$, so
+# $M = \sqrt{2e/\pi} = 1.315489$, and the acceptance rate is 0.76017. Attach a random sign, and we
+# have made normal draws out of nothing but uniform ones.
 #
 # `mc.rejection_sample` takes a distribution or a log-density as its target, and reports the rate.
 
@@ -206,8 +218,8 @@ print("acceptance rate:", result.acceptance_rate)
 print("mean, exactly √(2/π) = 0.798:", mc.mean(result.samples))
 
 # %% [markdown]
-# In the demo the proposal is exponential with rate $\lambda$, so $q(x) = \lambda e^{-\lambda x}$. You set
-# $M$ as a multiple of the smallest valid bound for that rate.
+# In the demo the proposal is exponential with rate $\lambda$, so $q(x) = \lambda e^{-\lambda x}$.
+# You set $M$ as a multiple of the smallest valid bound for that rate.
 
 # %%
 demos.envelope(rate=1.0, multiple=1.0, n=3_000)
@@ -215,29 +227,33 @@ demos.envelope(rate=1.0, multiple=1.0, n=3_000)
 # %% [markdown]
 # **Things to try**
 #
-# 1. Raise the multiple to 2. What happens to the acceptance rate? And to the shape of the histogram?
-# 2. With the multiple at 1, vary $\lambda$. Where does the envelope touch the target? Which rate is best?
-# 3. Set $n$ to 10,000 and the multiple to 0.5. The acceptance rate has never been better. What is wrong?
+# 1. Raise the multiple to 2. What happens to the acceptance rate? And to the shape of the
+#    histogram?
+# 2. With the multiple at 1, vary $\lambda$. Where does the envelope touch the target? Which rate is
+#    best?
+# 3. Set $n$ to 10,000 and the multiple to 0.5. The acceptance rate has never been better. What is
+#    wrong?
 #
 # ## 4. A bound that is too low
 #
-# Wherever $\tilde p > Mq$, the acceptance "probability" exceeds 1. Nothing fails: the proposal is simply
-# accepted every time, which is not often enough. The accepted draws then have a density proportional to
+# Wherever $\tilde p > Mq$, the acceptance "probability" exceeds 1. Nothing fails: the proposal is
+# simply accepted every time, which is not often enough. The accepted draws then have a density
+# proportional to
 #
 # $$\min\big(\tilde p(x),\ M q(x)\big),$$
 #
 # the target with whatever pokes through the envelope sliced off. That is wherever $\tilde p/q$ is
-# largest, which may be a peak or a tail. **You get the wrong distribution, and no error.** There are two easy
-# ways to end up here.
+# largest, which may be a peak or a tail. **You get the wrong distribution, and no error.** There
+# are two easy ways to end up here.
 #
 # ### The maximum over a grid
 #
-# When the calculus is awkward, it is tempting to evaluate the ratio on a grid and take the largest value.
-# Our next target is a broad hump, plus a narrow spike at 0.655 that holds a fifth of the probability. A
-# grid of 101 points sounds ample.
+# When the calculus is awkward, it is tempting to evaluate the ratio on a grid and take the largest
+# value. Our next target is a broad hump, plus a narrow spike at 0.655 that holds a fifth of the
+# probability. A grid of 101 points sounds ample.
 #
-# > **Predict.** The grid's spacing is 0.01, and the spike's SD is 0.002. How much of the spike will the
-# > draws show?
+# > **Predict.** The grid's spacing is 0.01, and the spike's SD is 0.002. How much of the spike will
+# > the draws show?
 
 
 # %%
@@ -268,15 +284,15 @@ ax.set(xlabel="x (a close-up)", ylabel="density")
 plots.show("A tall, narrow spike stands between two grid points, far above the grid's maximum.")
 
 # %% [markdown]
-# The grid stepped over the peak, and most of the spike is gone. The estimate is out by dozens of MCSEs,
-# and it carries no warning, since the draws are a perfectly good sample of the wrong thing. A maximum over
-# a grid can only ever be too low.
+# The grid stepped over the peak, and most of the spike is gone. The estimate is out by dozens of
+# MCSEs, and it carries no warning, since the draws are a perfectly good sample of the wrong thing.
+# A maximum over a grid can only ever be too low.
 #
 # ### A proposal with light tails
 #
-# The other way is to use a proposal for which no bound exists. As in chapter 03, take a Cauchy target and
-# a normal proposal. On a plot, $M = 20$ appears to cover the target with room to spare. On a log scale it
-# does not.
+# The other way is to use a proposal for which no bound exists. As in chapter 03, take a Cauchy
+# target and a normal proposal. On a plot, $M = 20$ appears to cover the target with room to spare.
+# On a log scale it does not.
 
 # %%
 normal, cauchy = stats.norm(0, 1), stats.cauchy(0, 1)
@@ -293,14 +309,15 @@ plots.show(
 )
 
 # %% [markdown]
-# The ratio grows without limit, so a larger $M$ would only move the crossing outwards. For rejection the
-# rule about tails is absolute: **the proposal's must be at least as heavy as the target's.**
+# The ratio grows without limit, so a larger $M$ would only move the crossing outwards. For
+# rejection the rule about tails is absolute: **the proposal's must be at least as heavy as the
+# target's.**
 #
 # ### How you would notice
 #
-# There is a test that costs nothing. We compute $\tilde p/(Mq)$ at every proposal anyway, so stop if it
-# ever exceeds 1. `mc.rejection_sample` does that. If you give it no bound, it searches for one, and adds a
-# small margin.
+# There is a test that costs nothing. We compute $\tilde p/(Mq)$ at every proposal anyway, so stop
+# if it ever exceeds 1. `mc.rejection_sample` does that. If you give it no bound, it searches for
+# one, and adds a small margin.
 
 # %%
 for target, proposal, bound in [
@@ -319,28 +336,29 @@ print(
 )
 
 # %% [markdown]
-# A search is still only a search. A spike narrow enough can hide from every point tried and from every
-# proposal, so a bound that you have *derived* is better than one that was found.
+# A search is still only a search. A spike narrow enough can hide from every point tried and from
+# every proposal, so a bound that you have *derived* is better than one that was found.
 #
-# And when you test a sampler, test the whole distribution, not just its mean. The sliced Cauchy is centred
-# in the right place. Compare the share of draws below each $x$ with the true cdf. The largest gap is the
-# *Kolmogorov–Smirnov distance*, and for exact draws it exceeds $1.36/\sqrt n$ only 5% of the time.
+# And when you test a sampler, test the whole distribution, not just its mean. The sliced Cauchy is
+# centred in the right place. Compare the share of draws below each $x$ with the true cdf. The
+# largest gap is the *Kolmogorov–Smirnov distance*, and for exact draws it exceeds $1.36/\sqrt n$
+# only 5% of the time.
 
 # %%
 rng = np.random.default_rng(410)
-for name, proposal, M in [
+for name, proposal, bound in [
     ("normal, M = 20", normal, 20),
     ("Cauchy of scale 2, M = 2", stats.cauchy(0, 2), 2),
 ]:
-    draws = rejection(cauchy.logpdf, proposal, M, 10_000, rng)
+    draws = rejection(cauchy.logpdf, proposal, bound, 10_000, rng)
     print(f"{name:25} distance {stats.kstest(draws, cauchy.cdf).statistic:.3f}   (yardstick 0.014)")
 
 # %% [markdown]
 # ## 5. Many dimensions
 #
-# Nothing in the proof needed $x$ to be one number. Take a standard normal target in $d$ dimensions, and
-# propose independent coordinates that are a little too wide, with an SD of $s = 1.2$. The ratio is largest
-# at the origin, where it is $s^d$.
+# Nothing in the proof needed $x$ to be one number. Take a standard normal target in $d$ dimensions,
+# and propose independent coordinates that are a little too wide, with an SD of $s = 1.2$. The ratio
+# is largest at the origin, where it is $s^d$.
 #
 # > **Predict.** In one dimension, 83% of the proposals are accepted. How many in fifty?
 
@@ -360,15 +378,17 @@ plots.show(
 )
 
 # %% [markdown]
-# One in 9,100. In a hundred dimensions it is one in 83 million, and this for a proposal that is nearly
-# right in every direction. Rejection is a tool for one dimension, or a few. `mc.rejection_sample` has a
-# budget of proposals, and stops with advice when it can see that the budget will not be enough.
+# One in 9,100. In a hundred dimensions it is one in 83 million, and this for a proposal that is
+# nearly right in every direction. Rejection is a tool for one dimension, or a few.
+# `mc.rejection_sample` has a budget of proposals, and stops with advice when it can see that the
+# budget will not be enough.
 #
 # ## 6. Reject, or weight? (optional)
 #
-# Rejection and importance sampling start from the same proposals and the same ratios. One turns each ratio
-# into a coin toss, and the other keeps it as a weight. Let us give both the same 1,000 uniform proposals,
-# and estimate the mean of our first target, $2/7$, in each of $R = 2{,}000$ runs.
+# Rejection and importance sampling start from the same proposals and the same ratios. One turns
+# each ratio into a coin toss, and the other keeps it as a weight. Let us give both the same 1,000
+# uniform proposals, and estimate the mean of our first target, $2/7$, in each of $R = 2{,}000$
+# runs.
 
 # %%
 rng = np.random.default_rng(412)
@@ -381,26 +401,26 @@ for name, weights in [("rejection", accepted), ("self-normalised weights", w)]:
     print(f"{name:24} SD of the estimate", mc.Estimate(sd, sd / np.sqrt(2 * 1999), 2000).brief)
 
 # %% [markdown]
-# Rejection is just importance sampling with each weight divided by $M$ and then rounded, at random, to 0 or 1, and the rounding
-# adds noise. For a large number of proposals the weights always do at least as well. They also need no
-# bound. So if all you want is an expectation, weight.
+# Rejection is just importance sampling with each weight divided by $M$ and then rounded, at random,
+# to 0 or 1, and the rounding adds noise. For a large number of proposals the weights always do at
+# least as well. They also need no bound. So if all you want is an expectation, weight.
 #
-# Reject when you need the *draws*: as the input to another simulation, or when $h$ is so costly that you
-# want to evaluate it at as few points as possible. Rejection also has the virtue of honesty. With a valid
-# bound, a poor proposal makes it slow, but never wrong.
+# Reject when you need the *draws*: as the input to another simulation, or when $h$ is so costly
+# that you want to evaluate it at as few points as possible. Rejection also has the virtue of
+# honesty. With a valid bound, a poor proposal makes it slow, but never wrong.
 #
 # ## Exercises
 #
-# Replace each `...`, then run the check; `mc.hint("4.1")` and so on will help. The checks test the whole
-# distribution of your draws. Build them from `rng.random` and `rng.exponential`, not from a ready-made
-# sampler for the target.
+# Replace each `...`, then run the check; `mc.hint("4.1")` and so on will help. The checks test the
+# whole distribution of your draws. Build them from `rng.random` and `rng.exponential`, not from a
+# ready-made sampler for the target.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 4.1: inversion (5 min)
 #
 # Wind speeds are often modelled by the Weibull distribution, with
-# $F(x) = 1 - \exp\big(-(x/\text{scale})^{\text{shape}}\big)$ for $x > 0$. Invert $F$, and return an array
-# of `n` draws.
+# $F(x) = 1 - \exp\big(-(x/\text{scale})^{\text{shape}}\big)$ for $x > 0$. Invert $F$, and return an
+# array of `n` draws.
 
 
 # %% tags=["starter"]
@@ -417,9 +437,9 @@ mc.check("4.1", weibull_draws)
 # %% [markdown] tags=["exercise"]
 # ### Exercise 4.2: derive the bound, write the sampler (15 min)
 #
-# After seeing `a` copies of an allele and `b` other genes, with $a, b \ge 1$, the posterior is proportional
-# to $\tilde p(x) = x^a (1-x)^b$ on $(0, 1)$. Find by calculus the smallest valid bound $M$ for a uniform
-# proposal. Return exactly `n` draws, together with your $M$.
+# After seeing `a` copies of an allele and `b` other genes, with $a, b \ge 1$, the posterior is
+# proportional to $\tilde p(x) = x^a (1-x)^b$ on $(0, 1)$. Find by calculus the smallest valid bound
+# $M$ for a uniform proposal. Return exactly `n` draws, together with your $M$.
 
 
 # %% tags=["starter"]
@@ -445,9 +465,9 @@ mc.check("4.2", posterior_draws)
 # $\tilde p(x) = e^{-x^2/2}$ for $x > \gamma$. Propose $\gamma$ plus an exponential variable of rate
 # $\lambda$, so that $q(x) = \lambda e^{-\lambda (x - \gamma)}$.
 #
-# For $\lambda \ge \gamma$, find where $\tilde p/q$ is largest, and so find the bound $M(\lambda)$. Then
-# return the $\lambda$ that makes $M$ smallest, to within 1%. Calculus and a numerical search are both
-# welcome. For $\gamma = 0$, compare your answer with the demo.
+# For $\lambda \ge \gamma$, find where $\tilde p/q$ is largest, and so find the bound $M(\lambda)$.
+# Then return the $\lambda$ that makes $M$ smallest, to within 1%. Calculus and a numerical search
+# are both welcome. For $\gamma = 0$, compare your answer with the demo.
 
 
 # %% tags=["starter"]
@@ -464,8 +484,9 @@ mc.check("4.3", best_rate)
 # ### Exercise 4.4: far out in the tail (12 min, stretch)
 #
 # Write the sampler of exercise 4.3: return `n` draws of $Z$ given $Z > \gamma$. It must work at
-# $\gamma = 8$, where waiting for ordinary normal draws to exceed $\gamma$ would take over $10^{15}$ tries
-# each. Simplify $\tilde p/(Mq)$ on paper first. Note that `rng.exponential` takes the *mean*, $1/\lambda$.
+# $\gamma = 8$, where waiting for ordinary normal draws to exceed $\gamma$ would take over $10^{15}$
+# tries each. Simplify $\tilde p/(Mq)$ on paper first. Note that `rng.exponential` takes the *mean*,
+# $1/\lambda$.
 
 
 # %% tags=["starter"]
@@ -480,10 +501,10 @@ mc.check("4.4", normal_tail)
 # %% [markdown] tags=["exercise"]
 # ### Exercise 4.5: a faster sampler (5 min, in words)
 #
-# A colleague's sampler accepted 20% of its proposals. They halved $M$, and it now accepts 33%. "The mean of
-# the draws has hardly moved," they say, "so the old bound was just wasteful." Show from the two rates alone
-# that the new bound is invalid. Which part of the target is now short of draws? What one line of code would
-# have caught this?
+# A colleague's sampler accepted 20% of its proposals. They halved $M$, and it now accepts 33%. "The
+# mean of the draws has hardly moved," they say, "so the old bound was just wasteful." Show from the
+# two rates alone that the new bound is invalid. Which part of the target is now short of draws?
+# What one line of code would have caught this?
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*
@@ -492,16 +513,16 @@ mc.check("4.4", normal_tail)
 # ## Summary
 #
 # - If you have the quantile function, invert: $X = F^{-1}(U)$.
-# - Otherwise find an envelope $Mq \ge \tilde p$, and accept each proposal with probability $\tilde p/(Mq)$.
-#   The draws are exact, and the target's constant is not needed.
-# - The acceptance rate is $c/M$, and waiting times are geometric. The best $M$ is the largest weight, and
-#   it grows exponentially with dimension.
-# - Too low a bound, whether from a grid or from light tails, gives the wrong distribution in silence. Check
-#   the ratio at every proposal, and test the whole distribution.
+# - Otherwise find an envelope $Mq \ge \tilde p$, and accept each proposal with probability
+#   $\tilde p/(Mq)$. The draws are exact, and the target's constant is not needed.
+# - The acceptance rate is $c/M$, and waiting times are geometric. The best $M$ is the largest
+#   weight, and it grows exponentially with dimension.
+# - Too low a bound, whether from a grid or from light tails, gives the wrong distribution in
+#   silence. Check the ratio at every proposal, and test the whole distribution.
 # - For an expectation alone, weights are more precise and need no bound.
 #
-# **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapter 4. Robert and Casella,
-# *Monte Carlo Statistical Methods*, chapter 2. For production work, `scipy.stats.sampling` builds fast
-# samplers from a density.
+# **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapter 4. Robert and
+# Casella, *Monte Carlo Statistical Methods*, chapter 2. For production work, `scipy.stats.sampling`
+# builds fast samplers from a density.
 #
 # Next: [05 · Variance reduction](05_variance_reduction.ipynb).

@@ -12,11 +12,11 @@
 # # 05 · Variance reduction
 #
 # A bank prices a contract by simulating 10,000 possible years of a share price, and gets about
-# 6.15, with an MCSE of 0.085. It needs an MCSE of 0.003. By the rule of chapter 01,
-# that takes 800 times the computing. Or it takes three more lines of code, and the same 10,000 years.
+# 6.15, with an MCSE of 0.085. It needs an MCSE of 0.003. By the rule of chapter 01, that takes 800
+# times the computing. Or it takes three more lines of code, and the same 10,000 years.
 #
-# The MCSE is $\sigma/\sqrt n$. So far we have mostly worked on $n$. This chapter works on $\sigma$, by
-# putting to use whatever we know about the problem.
+# The MCSE is $\sigma/\sqrt n$. So far we have mostly worked on $n$. This chapter works on $\sigma$,
+# by putting to use whatever we know about the problem.
 #
 # **By the end of this chapter you can**
 #
@@ -26,33 +26,41 @@
 # - choose a method from the structure of a problem.
 #
 # **You need** [chapter 01](01_crude_monte_carlo.ipynb), inversion from
-# [chapter 04](04_rejection_sampling.ipynb), and covariance and correlation.
-# **Time:** 90 minutes. The parts marked optional also use [chapter 02](02_importance_sampling.ipynb).
+# [chapter 04](04_rejection_sampling.ipynb), and covariance and correlation. **Time:** 90 minutes.
+# The parts marked optional also use [chapter 02](02_importance_sampling.ipynb).
 
 # %%
+try:
+    import mcteach as mc
+    from mcteach import demos, models, plots
+except ImportError as error:
+    raise ImportError(
+        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
+        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
+    ) from error
+
 import numpy as np
 from scipy import stats
-
-import mcteach as mc
-from mcteach import demos, models, plots
 
 normal = stats.norm(0, 1)
 
 # %% [markdown]
 # We shall score every method by its **variance ratio**: the variance of the crude estimate over the
-# variance of the new one, *for the same number $n$ of evaluations of $h$*. A ratio of 10 means that crude
-# Monte Carlo needs ten times the work to keep up. A ratio below 1 means that we have done harm.
+# variance of the new one, *for the same number $n$ of evaluations of $h$*. A ratio of 10 means that
+# crude Monte Carlo needs ten times the work to keep up. A ratio below 1 means that we have done
+# harm.
 #
-# Our test problem is $\mathrm{E}[e^Z] = \sqrt e = 1.648721$, for which $\sigma^2 = e^2 - e = 4.670774$.
+# Our test problem is $\mathrm{E}[e^Z] = \sqrt e = 1.648721$, for which
+# $\sigma^2 = e^2 - e = 4.670774$.
 #
 # ## 1. Antithetic pairs
 #
-# A sample that happens to hold too many large $Z$ overestimates $\mathrm{E}[e^Z]$. We can make it balance.
-# Whenever we draw $Z$, use $-Z$ as well, which has the same distribution. (For a uniform, pair $U$ with
-# $1 - U$. By inversion that gives a partner for a draw from any distribution.)
+# A sample that happens to hold too many large $Z$ overestimates $\mathrm{E}[e^Z]$. We can make it
+# balance. Whenever we draw $Z$, use $-Z$ as well, which has the same distribution. (For a uniform,
+# pair $U$ with $1 - U$. By inversion that gives a partner for a draw from any distribution.)
 #
-# The two halves of a pair are dependent, but different pairs are not. So **the terms are the $n/2$ pair
-# means**, and we take their SD.
+# The two halves of a pair are dependent, but different pairs are not. So **the terms are the $n/2$
+# pair means**, and we take their SD.
 
 # %%
 rng = np.random.default_rng(501)
@@ -64,16 +72,17 @@ pair_means = (np.exp(z) + np.exp(-z)) / 2
 print("antithetic:", mc.mean(pair_means).brief)
 
 # %% [markdown]
-# If $\rho$ is the correlation between $h(Z)$ and $h(-Z)$, a pair mean has variance $\sigma^2(1+\rho)/2$. There
-# are $n/2$ of them, so the estimate has variance $\sigma^2 (1+\rho)/n$, and
+# If $\rho$ is the correlation between $h(Z)$ and $h(-Z)$, a pair mean has variance
+# $\sigma^2(1+\rho)/2$. There are $n/2$ of them, so the estimate has variance $\sigma^2 (1+\rho)/n$,
+# and
 #
 # $$\text{variance ratio} = \frac{1}{1 + \rho}.$$
 #
 # For $e^Z$ we have $\rho = -1/e$, and the ratio is a modest 1.582.
 #
-# You may hear that "antithetic pairs halve the variance". There is nothing special about a half. Any $h$
-# splits into an *odd* part, which changes sign with $z$, and an *even* part, which does not. Pairing cancels
-# the odd part exactly, and evaluates the even part twice over.
+# You may hear that "antithetic pairs halve the variance". There is nothing special about a half.
+# Any $h$ splits into an *odd* part, which changes sign with $z$, and an *even* part, which does
+# not. Pairing cancels the odd part exactly, and evaluates the even part twice over.
 #
 # > **Predict.** What will pairing do to $\mathrm{E}[Z^3]$? To $\mathrm{E}[Z^2]$?
 
@@ -84,13 +93,14 @@ for name, h in [("odd,  Z³", lambda z: z * z * z), ("even, Z²", np.square)]:
     print(f"{name}: crude {crude.brief:15} antithetic {paired.brief}")
 
 # %% [markdown]
-# For an odd $h$ the variance falls to zero. For an even one it *doubles*, since half of our evaluations are
-# repeats. One safe rule is that pairing never hurts when $h$ is monotone, always rising or always falling,
-# in each of its independent inputs.
+# For an odd $h$ the variance falls to zero. For an even one it *doubles*, since half of our
+# evaluations are repeats. One safe rule is that pairing never hurts when $h$ is monotone, always
+# rising or always falling, in each of its independent inputs.
 #
-# There is a second trap. Hand all $n$ values to the usual formula, as if they were independent, and it reports
-# the crude MCSE whatever $\rho$ is. That hides a gain, and it hides a loss, which is worse. The demo shows both
-# MCSEs for $h(z) = (z + b)^2$, which is even at $b = 0$ and ever more nearly a straight line as $b$ grows.
+# There is a second trap. Hand all $n$ values to the usual formula, as if they were independent, and
+# it reports the crude MCSE whatever $\rho$ is. That hides a gain, and it hides a loss, which is
+# worse. The demo shows both MCSEs for $h(z) = (z + b)^2$, which is even at $b = 0$ and ever more
+# nearly a straight line as $b$ grows.
 
 # %%
 demos.antithetic_pairs(shift=2.0, n=1_000)
@@ -99,26 +109,29 @@ demos.antithetic_pairs(shift=2.0, n=1_000)
 # **Things to try**
 #
 # 1. Slide $b$ down to 0, watching the scatter plot. At what $b$ does pairing start to hurt?
-# 2. At $b = 0$, compare the right MCSE with the one that ignores the pairing. Which way does the mistake go?
+# 2. At $b = 0$, compare the right MCSE with the one that ignores the pairing. Which way does the
+#    mistake go?
 # 3. Does changing $n$ change the variance ratio?
 #
 # ## 2. Control variates
 #
-# Suppose that beside $h(X)$ we can compute a **control** $g(X)$ whose expectation $\mu_g$ we know exactly. If
-# our sample's average of $g$ comes out too high, and $g$ moves with $h$, then our average of $h$ is probably
-# too high as well. So correct it. For any coefficient $\beta$, the terms
+# Suppose that beside $h(X)$ we can compute a **control** $g(X)$ whose expectation $\mu_g$ we know
+# exactly. If our sample's average of $g$ comes out too high, and $g$ moves with $h$, then our
+# average of $h$ is probably too high as well. So correct it. For any coefficient $\beta$, the terms
 #
 # $$h(X) - \beta\,\big(g(X) - \mu_g\big)$$
 #
-# still have expectation $\mu$. Their variance is $\mathrm{Var}[h] - 2\beta\,\mathrm{Cov}[h, g] +
-# \beta^2\,\mathrm{Var}[g]$, a parabola in $\beta$ whose lowest point is
+# still have expectation $\mu$. Their variance is
+# $\mathrm{Var}[h] - 2\beta\,\mathrm{Cov}[h, g] + \beta^2\,\mathrm{Var}[g]$, a parabola in $\beta$
+# whose lowest point is
 #
 # $$\beta = \frac{\mathrm{Cov}[h, g]}{\mathrm{Var}[g]}, \qquad
 # \text{variance ratio} = \frac{1}{1 - \rho^2},$$
 #
-# where $\rho$ is now the correlation between $h$ and $g$. This $\beta$ is the slope of the least-squares line
-# of $h$ on $g$, and we estimate it from the same draws. That brings a bias of order $1/n$, which is soon lost in
-# the noise, of order $1/\sqrt n$. For $e^Z$, an obvious control is $Z$ itself, with mean 0.
+# where $\rho$ is now the correlation between $h$ and $g$. This $\beta$ is the slope of the
+# least-squares line of $h$ on $g$, and we estimate it from the same draws. That brings a bias of
+# order $1/n$, which is soon lost in the noise, of order $1/\sqrt n$. For $e^Z$, an obvious control
+# is $Z$ itself, with mean 0.
 
 # %%
 rng = np.random.default_rng(503)
@@ -131,14 +144,15 @@ print("crude:            ", mc.mean(values).brief)
 print("with Z as control:", mc.mean(corrected).brief)
 
 # %% [markdown]
-# The MCSE is smaller, which does not promise that any one run lands closer, and one interval in twenty
-# still misses. Section 6 shows how to compare methods over repeated runs.
+# The MCSE is smaller, which does not promise that any one run lands closer, and one interval in
+# twenty still misses. Section 6 shows how to compare methods over repeated runs.
 #
 # With several controls, each with its known mean subtracted, we look for the combination
-# $\beta_0 + \beta_1 g_1 + \beta_2 g_2$ that comes closest to $h$ in the sum of squares. That is *multiple
-# regression*, which `np.linalg.lstsq` carries out, given a column for each coefficient. The constant $\beta_0$ is
-# the fitted $h$ when every control is at its expectation, so it is our estimate. What the fit leaves over, the
-# *residuals*, gives the MCSE. We add the control $Z^2 - 1$, which also has mean 0.
+# $\beta_0 + \beta_1 g_1 + \beta_2 g_2$ that comes closest to $h$ in the sum of squares. That is
+# *multiple regression*, which `np.linalg.lstsq` carries out, given a column for each coefficient.
+# The constant $\beta_0$ is the fitted $h$ when every control is at its expectation, so it is our
+# estimate. What the fit leaves over, the *residuals*, gives the MCSE. We add the control $Z^2 - 1$,
+# which also has mean 0.
 
 # %%
 design = np.column_stack([np.ones(len(z)), z, z**2 - 1])
@@ -156,8 +170,8 @@ ax.set(xlabel="z", ylabel="value")
 plots.show("The exponential curve, with a straight line and a much closer parabola fitted to it.")
 
 # %% [markdown]
-# In effect we integrate the fitted curve exactly, and simulate only the gap between it and $h$. The exact
-# gains are these.
+# In effect we integrate the fitted curve exactly, and simulate only the gap between it and $h$. The
+# exact gains are these.
 #
 # | Control | Correlation with $e^Z$ | Variance ratio |
 # | --- | --- | --- |
@@ -165,13 +179,14 @@ plots.show("The exponential curve, with a straight line and a much closer parabo
 # | $Z^2 - 1$ | 0.539 | 1.410 |
 # | both | 0.934, with the fitted curve | 7.872 |
 #
-# A correlation of 0.539 is sometimes called strong. Here it is weak: because $\rho$ is squared, it removes
-# only 29% of the variance. A tenfold gain needs $\rho = 0.95$, and a hundredfold gain 0.995.
+# A correlation of 0.539 is sometimes called strong. Here it is weak: because $\rho$ is squared, it
+# removes only 29% of the variance. A tenfold gain needs $\rho = 0.95$, and a hundredfold gain
+# 0.995.
 #
-# The known mean must really be known. Get it wrong and the estimate shifts by $\beta$ times your mistake,
-# while the MCSE stays as small as ever. `mc.control_variate` does the regression (with a slightly more careful
-# MCSE), and compares each control's
-# average with the mean that you claimed. Here we "forget" that $Z^2$ has mean 1. (It is control 1, as Python counts from 0.)
+# The known mean must really be known. Get it wrong and the estimate shifts by $\beta$ times your
+# mistake, while the MCSE stays as small as ever. `mc.control_variate` does the regression (with a
+# slightly more careful MCSE), and compares each control's average with the mean that you claimed.
+# Here we "forget" that $Z^2$ has mean 1. (It is control 1, as Python counts from 0.)
 
 # %%
 controls = np.column_stack([z, z**2])
@@ -181,15 +196,16 @@ print(mc.control_variate(values, controls, [0, 0]))
 # %% [markdown]
 # ## 3. Stratification
 #
-# Random points clump, and leave gaps. To stop that, cut the range into $K$ **strata** with known probabilities
-# $P_k$, and draw a fixed number $n_k$ from each. With sample means $\hat\mu_k$ and SDs $\hat\sigma_k$ within
-# the strata,
+# Random points clump, and leave gaps. To stop that, cut the range into $K$ **strata** with known
+# probabilities $P_k$, and draw a fixed number $n_k$ from each. With sample means $\hat\mu_k$ and
+# SDs $\hat\sigma_k$ within the strata,
 #
 # $$\hat\mu = \sum_k P_k\,\hat\mu_k, \qquad \mathrm{MCSE} = \sqrt{\sum_k P_k^2\,\hat\sigma_k^2 / n_k}.$$
 #
-# The variance of $h$ is the variance *between* the strata's means plus the average variance *within* them.
-# With **proportional allocation**, $n_k = n P_k$, the first part disappears altogether, so it can never do
-# harm. Here is $\int_0^1 e^x dx = e - 1 = 1.718282$, with equal strata and 1,000 draws in all.
+# The variance of $h$ is the variance *between* the strata's means plus the average variance
+# *within* them. With **proportional allocation**, $n_k = n P_k$, the first part disappears
+# altogether, so it can never do harm. Here is $\int_0^1 e^x dx = e - 1 = 1.718282$, with equal
+# strata and 1,000 draws in all.
 
 
 # %%
@@ -209,24 +225,26 @@ for K in [1, 10, 100, 500]:
     )
 
 # %% [markdown]
-# For a smooth $h$, ten times the strata give a tenth of the error. The usual formula sees none of this: the
-# values are as spread out as ever, and it is their *average* that has become steady.
+# For a smooth $h$, ten times the strata give a tenth of the error. The usual formula sees none of
+# this: the values are as spread out as ever, and it is their *average* that has become steady.
 #
-# The limit is one draw in each stratum. Then the true SD is $1.632 \times 10^{-5}$, against 0.015557 for crude
-# Monte Carlo. But one draw has no variance within its stratum to measure, so the run cannot tell us its own
-# error. `mc.stratified`, which stratifies any distribution through its quantile function, says so.
+# The limit is one draw in each stratum. Then the true SD is $1.632 \times 10^{-5}$, against
+# 0.015557 for crude Monte Carlo. But one draw has no variance within its stratum to measure, so the
+# run cannot tell us its own error. `mc.stratified`, which stratifies any distribution through its
+# quantile function, says so.
 
 # %%
 mc.stratified(np.exp, stats.uniform(0, 1), 1000, strata=1000, rng=505)
 
 # %% [markdown]
-# Keep at least two draws in a stratum, or repeat the whole design several times and use the spread of the results.
+# Keep at least two draws in a stratum, or repeat the whole design several times and use the spread
+# of the results.
 #
 # ### Optimal allocation (optional)
 #
-# A stratum in which $h$ hardly varies needs few draws. Minimising the variance for a fixed total gives
-# $n_k \propto P_k\,\sigma_k$, which is called *Neyman allocation*. A pilot run supplies the $\sigma_k$. For $e^Z$
-# nearly all the variation is in the top stratum.
+# A stratum in which $h$ hardly varies needs few draws. Minimising the variance for a fixed total
+# gives $n_k \propto P_k\,\sigma_k$, which is called *Neyman allocation*. A pilot run supplies the
+# $\sigma_k$. For $e^Z$ nearly all the variation is in the top stratum.
 
 
 # %%
@@ -251,8 +269,9 @@ for name, counts in [("proportional", [1000] * 10), ("optimal", optimal)]:
 # %% [markdown]
 # ### With importance sampling (optional)
 #
-# Methods can be stacked. Importance sampling turns a problem into the mean of $h\,w$ under $q$, and we may
-# stratify that like any other mean. For $\mathrm{P}(Z > 4.5) = 3.39767 \times 10^{-6}$, from chapter 02:
+# Methods can be stacked. Importance sampling turns a problem into the mean of $h\,w$ under $q$, and
+# we may stratify that like any other mean. For $\mathrm{P}(Z > 4.5) = 3.39767 \times 10^{-6}$, from
+# chapter 02:
 
 # %%
 proposal = stats.expon(loc=4.5)
@@ -268,9 +287,9 @@ print("weighted and stratified:", mc.stratified(weight, proposal, 10_000, strata
 # %% [markdown]
 # ### Latin hypercubes
 #
-# In $d$ dimensions, even two strata on each axis make $2^d$ cells. A **Latin hypercube** asks for less: that
-# each coordinate, *taken alone*, has one point in each of $n$ strata. Stratify every coordinate, then shuffle
-# each one separately.
+# In $d$ dimensions, even two strata on each axis make $2^d$ cells. A **Latin hypercube** asks for
+# less: that each coordinate, *taken alone*, has one point in each of $n$ strata. Stratify every
+# coordinate, then shuffle each one separately.
 
 
 # %%
@@ -294,10 +313,11 @@ for ax, (title, points) in zip(plots.figure(2), designs.items(), strict=True):
 plots.show("Independent points leave some columns empty; the hypercube has one point in each.")
 
 # %% [markdown]
-# This removes the part of the variance that is a *sum* of effects of single coordinates, and leaves the part
-# that comes from *interactions*, where the effect of one coordinate depends on another. The points are dependent, so once more one design has no MCSE.
-# `mc.latin_hypercube` spends its $n$ on ten independent designs, and takes the SD of their ten means. An SD from
-# so few values is rough, so its `.interval()` reaches 2.26 MCSE to each side (Student's $t$) in place of 1.96.
+# This removes the part of the variance that is a *sum* of effects of single coordinates, and leaves
+# the part that comes from *interactions*, where the effect of one coordinate depends on another.
+# The points are dependent, so once more one design has no MCSE. `mc.latin_hypercube` spends its $n$
+# on ten independent designs, and takes the SD of their ten means. An SD from so few values is
+# rough, so its `.interval()` reaches 2.26 MCSE to each side (Student's $t$) in place of 1.96.
 
 # %%
 rng = np.random.default_rng(510)
@@ -313,16 +333,18 @@ for name, h in [
     print(f"{name:20} crude {crude.brief:18} Latin hypercube {latin.brief}")
 
 # %% [markdown]
-# Both expectations are 0. The sum gains enormously, and the product, which is all interaction, gains nothing.
+# Both expectations are 0. The sum gains enormously, and the product, which is all interaction,
+# gains nothing.
 #
 # ## 4. Conditioning
 #
-# Do not simulate what you can calculate. If $h$ depends on $X$ and $Y$, and we can average over $Y$ by hand,
-# then use $\mathrm{E}[h \mid X]$ as the term. It has the same expectation as $h$. The trick is also called
-# **Rao–Blackwellisation**.
+# Do not simulate what you can calculate. If $h$ depends on $X$ and $Y$, and we can average over $Y$
+# by hand, then use $\mathrm{E}[h \mid X]$ as the term. It has the same expectation as $h$. The
+# trick is also called **Rao–Blackwellisation**.
 #
-# Take the darts of chapter 01. Once we know a dart's $x$, the chance that it lies inside the circle is
-# $\sqrt{1 - x^2}$, and there is no need to draw its $y$ at all. The *law of total variance* says what we gain:
+# Take the darts of chapter 01. Once we know a dart's $x$, the chance that it lies inside the circle
+# is $\sqrt{1 - x^2}$, and there is no need to draw its $y$ at all. The *law of total variance* says
+# what we gain:
 #
 # $$\mathrm{Var}[h] = \underbrace{\mathrm{Var}\big[\mathrm{E}[h \mid X]\big]}_{\text{remains}}
 # + \underbrace{\mathrm{E}\big[\mathrm{Var}[h \mid X]\big]}_{\text{is removed}}.$$
@@ -339,43 +361,45 @@ print("Var[E[h | X]], the variance of the new terms:", mc.mean((4 * chance - np.
 print("E[Var[h | X]], the noise that y used to add: ", mc.mean(16 * chance * (1 - chance)).brief)
 
 # %% [markdown]
-# The exact parts are 0.797 and 1.900, which add up to the darts' 2.697. We keep the first, for a variance ratio
-# of 3.38. Conditioning is the mirror image of stratifying on $X$, which removes the first part and keeps the
-# second.
+# The exact parts are 0.797 and 1.900, which add up to the darts' 2.697. We keep the first, for a
+# variance ratio of 3.38. Conditioning is the mirror image of stratifying on $X$, which removes the
+# first part and keeps the second.
 #
 # ## 5. Common random numbers
 #
-# Often we want a *difference*: between two designs, two policies, or one model at two settings. For estimates
-# $A$ and $B$,
+# Often we want a *difference*: between two designs, two policies, or one model at two settings. For
+# estimates $A$ and $B$,
 #
 # $$\mathrm{Var}[A - B] = \mathrm{Var}[A] + \mathrm{Var}[B] - 2\,\mathrm{Cov}[A, B].$$
 #
-# So feed both the same random numbers. Luck that lifts one then lifts the other, and cancels. The terms are the
-# differences, draw by draw. By how much does $\mathrm{E}[e^{sZ}]$ rise when $s$ goes from 0.50 to 0.51? Exactly,
-# by 0.005737.
+# So feed both the same random numbers. Luck that lifts one then lifts the other, and cancels. The
+# terms are the differences, draw by draw. By how much does $\mathrm{E}[e^{sZ}]$ rise when $s$ goes
+# from 0.50 to 0.51? Exactly, by 0.005737.
 
 # %%
 rng = np.random.default_rng(512)
-z, other_z = rng.normal(size=(2, 10_000))
-print("separate draws:", mc.mean(np.exp(0.51 * z) - np.exp(0.50 * other_z)).brief)
-print("common draws:  ", mc.mean(np.exp(0.51 * z) - np.exp(0.50 * z)).brief)
-print("in one call:   ", mc.paired_difference(np.exp(0.51 * z), np.exp(0.50 * z)).brief)
+common, other = rng.normal(size=(2, 10_000))
+print("separate draws:", mc.mean(np.exp(0.51 * common) - np.exp(0.50 * other)).brief)
+print("common draws:  ", mc.mean(np.exp(0.51 * common) - np.exp(0.50 * common)).brief)
+print("in one call:   ", mc.paired_difference(np.exp(0.51 * common), np.exp(0.50 * common)).brief)
 
 # %% [markdown]
-# With separate draws we cannot even be sure of the sign. For this to work, each random number must play the same
-# part in both simulations. Sharing a seed is not enough if one of them, say by rejecting, uses more numbers than
-# the other and falls out of step.
+# With separate draws we cannot even be sure of the sign. For this to work, each random number must
+# play the same part in both simulations. Sharing a seed is not enough if one of them, say by
+# rejecting, uses more numbers than the other and falls out of step.
 #
 # ## 6. Side by side
 #
-# Now the bank's problem. A share starts at 100, and each month its log price takes a normal step. An **Asian
-# option** pays the amount by which the average of the twelve monthly prices exceeds 100, or else nothing. Its
-# price is the expected payment, *discounted* by $e^{-0.05}$ for a year's interest at 5%. The log price has a yearly
-# SD of 0.2, and its steps have the mean that makes the expected price grow at that same 5%.
+# Now the bank's problem. A share starts at 100, and each month its log price takes a normal step.
+# An **Asian option** pays the amount by which the average of the twelve monthly prices exceeds 100,
+# or else nothing. Its price is the expected payment, *discounted* by $e^{-0.05}$ for a year's
+# interest at 5%. The log price has a yearly SD of 0.2, and its steps have the mean that makes the
+# expected price grow at that same 5%.
 #
-# Each price is *log-normal*: its log is normal. The average of such prices has no convenient distribution. But their *geometric* average, the exponential
-# of the mean log price, is itself log-normal, so the option on that has an exact price. It is nearly the same
-# contract, with a known mean: an ideal control.
+# Each price is *log-normal*: its log is normal. The average of such prices has no convenient
+# distribution. But their *geometric* average, the exponential of the mean log price, is itself
+# log-normal, so the option on that has an exact price. It is nearly the same contract, with a known
+# mean: an ideal control.
 
 
 # %%
@@ -394,9 +418,9 @@ print("crude:       ", mc.mean(ordinary))
 print("with control:", mc.control_variate(ordinary, geometric, known))
 
 # %% [markdown]
-# One run each is not a fair trial, and a method's own MCSE is not an independent witness. `mc.compare_estimators`
-# runs each method many times at the same $n$, and takes the variance ratio from the spread of the results. That
-# ratio is itself simulated, so it has an error bar too.
+# One run each is not a fair trial, and a method's own MCSE is not an independent witness.
+# `mc.compare_estimators` runs each method many times at the same $n$, and takes the variance ratio
+# from the spread of the results. That ratio is itself simulated, so it has an error bar too.
 
 
 # %%
@@ -431,8 +455,8 @@ plots.show(
 option
 
 # %% [markdown]
-# The two general-purpose methods help, and the one that uses real knowledge of the problem wins by a distance.
-# The order is not fixed, though. Here is $\mathrm{E}[\cos Z] = e^{-1/2}$.
+# The two general-purpose methods help, and the one that uses real knowledge of the problem wins by
+# a distance. The order is not fixed, though. Here is $\mathrm{E}[\cos Z] = e^{-1/2}$.
 #
 # > **Predict.** Cosine is even. What will antithetic pairs do? What will $Z$ do as a control?
 
@@ -457,12 +481,14 @@ plots.show(
 cosine
 
 # %% [markdown]
-# Pairing makes things worse, with an exact ratio of 1/2. The control is uncorrelated with $h$ and does nothing.
-# Every method's intervals still cover as they should: an honest MCSE reports a loss as faithfully as a gain.
+# Pairing makes things worse, with an exact ratio of 1/2. The control is uncorrelated with $h$ and
+# does nothing. Every method's intervals still cover as they should: an honest MCSE reports a loss
+# as faithfully as a gain.
 #
-# **Cost counts too.** Equal evaluations are fair when $h$ is the expensive part. Otherwise divide the variance
-# ratio by the ratio of running times. A method that halves the variance and triples the time is a loss. So is
-# one that saves a minute of computing and takes you an afternoon to write.
+# **Cost counts too.** Equal evaluations are fair when $h$ is the expensive part. Otherwise divide
+# the variance ratio by the ratio of running times. A method that halves the variance and triples
+# the time is a loss. So is one that saves a minute of computing and takes you an afternoon to
+# write.
 #
 # | What you know | Try | The terms for the MCSE |
 # | --- | --- | --- |
@@ -476,14 +502,15 @@ cosine
 #
 # ## Exercises
 #
-# Replace each `...`, then run the check; `mc.hint("5.1")` and so on will help. Use NumPy and SciPy here, not the
-# `mc` functions. The checks test that the variance really falls, as well as that your MCSE is right.
+# Replace each `...`, then run the check; `mc.hint("5.1")` and so on will help. Use NumPy and SciPy
+# here, not the `mc` functions. The checks test that the variance really falls, as well as that your
+# MCSE is right.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 5.1: a control variate (8 min)
 #
-# Estimate $\int_0^1 f(x)\,dx$ from `n` uniform draws $U$, using $U$ itself as a control. Estimate the coefficient
-# from the same draws, and return the estimate with its MCSE.
+# Estimate $\int_0^1 f(x)\,dx$ from `n` uniform draws $U$, using $U$ itself as a control. Estimate
+# the coefficient from the same draws, and return the estimate with its MCSE.
 
 
 # %% tags=["starter"]
@@ -504,9 +531,9 @@ mc.check("5.1", controlled_integral)
 # %% [markdown] tags=["exercise"]
 # ### Exercise 5.2: three ways to a second moment (8 min)
 #
-# Estimate $\mathrm{E}[Z^2]$ in three ways, each with `n` evaluations of the square (`n` is even): by crude Monte
-# Carlo, by antithetic pairs, and by conditioning on $|Z|$, that is, by averaging $\mathrm{E}\big[Z^2 \mid |Z|\big]$
-# over `n` draws. Return the three estimates.
+# Estimate $\mathrm{E}[Z^2]$ in three ways, each with `n` evaluations of the square (`n` is even):
+# by crude Monte Carlo, by antithetic pairs, and by conditioning on $|Z|$, that is, by averaging
+# $\mathrm{E}\big[Z^2 \mid |Z|\big]$ over `n` draws. Return the three estimates.
 #
 # Then compare their SDs, by running this in a new cell:
 #
@@ -532,8 +559,8 @@ mc.check("5.2", three_ways)
 # %% [markdown] tags=["exercise"]
 # ### Exercise 5.3: why did neither help? (5 min, in words)
 #
-# Explain the three SDs of exercise 5.2, and give their exact values for $n = 100$, using $\mathrm{Var}[Z^2] = 2$.
-# What must be true of a problem for each of the two methods to help?
+# Explain the three SDs of exercise 5.2, and give their exact values for $n = 100$, using
+# $\mathrm{Var}[Z^2] = 2$. What must be true of a problem for each of the two methods to help?
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*
@@ -541,12 +568,13 @@ mc.check("5.2", three_ways)
 # %% [markdown] tags=["exercise"]
 # ### Exercise 5.4: a case where both do (12 min)
 #
-# Estimate $\mathrm{P}(Z_1 + Z_2 > \gamma)$, for independent standard normals, in two ways: by antithetic pairs,
-# changing the signs of both variables at once; and by conditioning on $Z_1$. Use `n` evaluations for each (`n` is
-# even), allow for a $\gamma$ of either sign, and return both estimates with their MCSEs.
+# Estimate $\mathrm{P}(Z_1 + Z_2 > \gamma)$, for independent standard normals, in two ways: by
+# antithetic pairs, changing the signs of both variables at once; and by conditioning on $Z_1$. Use
+# `n` evaluations for each (`n` is even), allow for a $\gamma$ of either sign, and return both
+# estimates with their MCSEs.
 #
-# For $\gamma = 0.2$ and then $\gamma = 3$, compare them with the crude MCSE, $\sqrt{\mu(1-\mu)/n}$. Which method
-# keeps its advantage in the tail?
+# For $\gamma = 0.2$ and then $\gamma = 3$, compare them with the crude MCSE, $\sqrt{\mu(1-\mu)/n}$.
+# Which method keeps its advantage in the tail?
 
 
 # %% tags=["starter"]
@@ -569,9 +597,9 @@ mc.check("5.4", both_ways)
 # %% [markdown] tags=["exercise"]
 # ### Exercise 5.5: two draws in a stratum (10 min, stretch)
 #
-# Estimate $\int_0^1 f(x)\,dx$ with as many equal strata as still allow an MCSE: $K = n/2$, with two draws in each.
-# The sample variance of two values $a$ and $b$ is $(a - b)^2/2$. Use that to write the MCSE in terms of the $K$
-# differences.
+# Estimate $\int_0^1 f(x)\,dx$ with as many equal strata as still allow an MCSE: $K = n/2$, with two
+# draws in each. The sample variance of two values $a$ and $b$ is $(a - b)^2/2$. Use that to write
+# the MCSE in terms of the $K$ differences.
 #
 # For `np.exp`, what happens to the MCSE when you multiply `n` by 100?
 
@@ -593,14 +621,18 @@ mc.check("5.5", paired_strata)
 # %% [markdown]
 # ## Summary
 #
-# - Antithetic pairs cancel the odd part of $h$ and double the variance of the even part. A control removes the share
-#   $\rho^2$ of the variance. Strata remove the variance between them, and conditioning removes the variance within.
-#   Common random numbers cancel the luck that two simulations share.
-# - Once draws are paired or stratified, $\hat\sigma/\sqrt n$ over all the values is wrong. Take the spread of
-#   true repeats: pairs, whole designs, or draws within one stratum.
-#   One draw in a stratum, or one Latin hypercube, has no MCSE.
-# - Compare methods over repeated runs at equal evaluations, put an error bar on the ratio, and count the cost.
+# - Antithetic pairs cancel the odd part of $h$ and double the variance of the even part. A control
+#   removes the share $\rho^2$ of the variance. Strata remove the variance between them, and
+#   conditioning removes the variance within. Common random numbers cancel the luck that two
+#   simulations share.
+# - Once draws are paired or stratified, $\hat\sigma/\sqrt n$ over all the values is wrong. Take the
+#   spread of true repeats: pairs, whole designs, or draws within one stratum. One draw in a
+#   stratum, or one Latin hypercube, has no MCSE.
+# - Compare methods over repeated runs at equal evaluations, put an error bar on the ratio, and
+#   count the cost.
 # - No method always wins. The large gains come from what you know about the problem.
 #
-# **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapters 8 and 10. Hammersley and Handscomb,
-# *Monte Carlo Methods* (1964).
+# **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapters 8 and 10.
+# Hammersley and Handscomb, *Monte Carlo Methods* (1964).
+#
+# Next: [06 · Approximate Bayesian computation](06_approximate_bayesian_computation.ipynb).

@@ -29,16 +29,22 @@
 # - check a fitted model against data that it was not fitted to.
 #
 # **You need** Bayes' rule, weights from [chapter 02](02_importance_sampling.ipynb), rejection from
-# [chapter 04](04_rejection_sampling.ipynb) and regression from [chapter
-# 05](05_variance_reduction.ipynb). **Time:** 90 minutes. Section 5 and the part on learned
+# [chapter 04](04_rejection_sampling.ipynb) and regression from
+# [chapter 05](05_variance_reduction.ipynb). **Time:** 90 minutes. Section 5 and the part on learned
 # summaries are optional.
 
 # %%
+try:
+    import mcteach as mc
+    from mcteach import datasets, demos, plots
+except ImportError as error:
+    raise ImportError(
+        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
+        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
+    ) from error
+
 import numpy as np
 from scipy import stats
-
-import mcteach as mc
-from mcteach import datasets, demos, plots
 
 # %% [markdown]
 # ## 1. Exact matching
@@ -285,14 +291,14 @@ plots.show(
 # exact posterior is uniform on $(-0.1, 0.1)$, with SD 0.058.
 
 # %%
-observed = np.linspace(-0.9, 0.9, 15)
+even_data = np.linspace(-0.9, 0.9, 15)
 learned = mc.learn_summaries(sorted_sample, prior, 20_000, rng=607)
 for name, summarise in [("sample mean", lambda data: data.mean(axis=-1)), ("learned", learned)]:
 
     def simulate(theta, rng, summarise=summarise):
         return summarise(sorted_sample(theta, rng))
 
-    fit = mc.abc_rejection(simulate, prior, summarise(observed), 100_000, epsilon=0.02, rng=608)
+    fit = mc.abc_rejection(simulate, prior, summarise(even_data), 100_000, epsilon=0.02, rng=608)
     print(f"{name:12} posterior SD {fit.sd().brief}")
 
 # %% [markdown]
@@ -415,7 +421,8 @@ r0 = fit.samples[:, 0] / fit.samples[:, 1]
 mean = fit.weights @ r0
 mcse = np.sqrt(np.sum((fit.weights * (r0 - mean)) ** 2))  # self-normalised, as in chapter 02
 print(f"R₀: posterior mean {mc.Estimate(mean, mcse, 500).brief},", end=" ")
-print(f"posterior SD about {np.sqrt(fit.weights @ (r0 - mean) ** 2):.1f}")
+sd = np.sqrt(fit.weights @ (r0 - mean) ** 2)
+print("posterior SD", mc.Estimate(sd, sd / np.sqrt(2 * fit.ess), 500).brief)
 
 # %% [markdown]
 # According to this model, each case at the start infected nearly four others, and a boy was

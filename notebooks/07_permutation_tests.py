@@ -30,15 +30,21 @@
 # **Time:** 90 minutes. The part on blocks is optional.
 
 # %%
+try:
+    import mcteach as mc
+    from mcteach import datasets, demos, plots
+except ImportError as error:
+    raise ImportError(
+        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
+        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
+    ) from error
+
 import io
 import itertools
 
 import numpy as np
 import pandas as pd
 from scipy import signal, stats
-
-import mcteach as mc
-from mcteach import datasets, demos, plots
 
 # %% [markdown]
 # ## 1. Every way that it could have gone
@@ -109,11 +115,12 @@ def shuffle_test(x, y, n, rng, statistic=difference):
 
 
 p = shuffle_test(biscoe["body_mass_g"], dream["body_mass_g"], 9999, np.random.default_rng(701))
-print(f"p = {p}")
+print("p =", mc.Estimate(p, np.sqrt(p * (1 - p) / 9999), 9999).brief)
 
 # %% [markdown]
-# Not one shuffle came close, so $p$ is as small as 9,999 shuffles can make it. Read it as "no more
-# than about 0.0001". The exact value is far smaller.
+# Not one shuffle came close, so $p$ is as small as 9,999 shuffles can make it. It is a valid
+# p-value, and the exact one is far smaller. But as in exercise 1.6, no hits in 9,999 shows only
+# that it is below about 0.0004.
 #
 # Why add one? Under the null, the real labelling is just one more random shuffle. So it is equally
 # likely to come 1st, 2nd, and so on down to $(n+1)$th among them all, and $b + 1$ is its place.
@@ -519,3 +526,5 @@ mc.check("7.4", cage_test)
 # **Further reading.** Phipson and Smyth, "Permutation p-values should never be zero", *Statistical
 # Applications in Genetics and Molecular Biology* 9 (2010). Each data set's source and licence is in
 # its `.attrs`. For production work, see `scipy.stats.permutation_test`, and coin in R.
+#
+# Next: [08 · Reporting Monte Carlo error](08_reporting_monte_carlo_error.ipynb).

@@ -33,12 +33,18 @@
 # curve is optional.
 
 # %%
+try:
+    import mcteach as mc
+    from mcteach import demos, plots
+except ImportError as error:
+    raise ImportError(
+        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
+        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
+    ) from error
+
 import numpy as np
 import pandas as pd
 from scipy import stats
-
-import mcteach as mc
-from mcteach import demos, plots
 
 # %% [markdown]
 # ## 1. Digits, and how many replicates they take
@@ -67,7 +73,7 @@ for mcse in [0.01, 0.005, 0.001]:
 #
 # For the **difference** of two independent estimates, the MCSEs add in squares,
 # $\sqrt{\mathrm{MCSE}_1^2 + \mathrm{MCSE}_2^2}$. In the paper above that is 1.4 percentage points,
-# the very gap that it found. A difference within two MCSEs is no evidence of which method is
+# the very gap that it found. A difference within two MCSEs is too weak to say which method is
 # better. Nor does it show that they are equal: it shows that the study was too small to say.
 #
 # A **quantile**, such as a simulated critical value, is not a mean, and needs another idea. The
@@ -81,6 +87,14 @@ step = 1.96 * np.sqrt(0.95 * 0.05 / len(draws))
 low, middle, high = np.quantile(draws, [0.95 - step, 0.95, 0.95 + step])
 print("by hand:    ", mc.Estimate(middle, (high - low) / (2 * 1.96), len(draws)).brief)
 print("mc.quantile:", mc.quantile(draws, 0.95).brief, "  exact 1.645")
+
+# %% [markdown]
+# One run can land two MCSEs out, so to trust a new kind of interval, measure its coverage.
+
+# %%
+runs = np.random.default_rng(808).normal(size=(500, 10_000))
+low, high = np.quantile(runs, [0.95 - step, 0.95 + step], axis=1)
+mc.proportion((low <= stats.norm.ppf(0.95)) & (stats.norm.ppf(0.95) <= high))
 
 # %% [markdown]
 # ## 2. Planning a study
@@ -118,7 +132,7 @@ def lognormal_formula(data):
     m, logs = len(data), np.log(data)
     variance = logs.var(ddof=1)
     estimate = np.exp(logs.mean() + variance / 2)
-    return {
+    return {  # the SE is by the delta method, for normal logs
         "estimate": estimate,
         "se": estimate * np.sqrt(variance / m + variance**2 / (2 * m - 2)),
     }
@@ -190,8 +204,12 @@ report = mc.report(study, truth=1, by="data", measures=measures)
 report
 
 # %% [markdown]
+# Any warnings under the table concern the second row of our list of formulas: skewed estimates make
+# the MCSE of the empirical SE a little optimistic.
+#
 # A table is for looking things up. To see the pattern, draw a **lollipop plot**. Each stick runs
-# from the ideal value to the estimate, and the brackets mark its 95% Monte Carlo interval.
+# from the ideal value (no bias, no scatter, 95% coverage) to the estimate, and the brackets mark
+# its 95% Monte Carlo interval.
 
 # %%
 for ax, measure in zip(
@@ -208,13 +226,13 @@ plots.show(
 # answers our aim: at this skewness, the assumption is not worth making.
 #
 # Coverage alone would have misled us, for on gamma data it is the biased method that covers most
-# often. A **zip plot** shows why. It draws every replicate's interval, sorted so that those
-# furthest from the truth, in their own SEs, are at the top. A sound method's zip is closed up to
-# 95% and then opens evenly to both sides.
+# often. A **zip plot** shows why. It draws each replicate's interval (here, the first 300), sorted
+# so that those furthest from the truth, in their own SEs, are at the top. A sound method's zip is
+# closed up to 95% and then opens evenly to both sides.
 
 # %%
 for ax, name in zip(plots.figure(2, height=4, sharex=True, sharey=True), methods, strict=True):
-    rows = study.query("data == 'gamma' and method == @name")
+    rows = study[(study["data"] == "gamma") & (study["method"] == name)].head(300)
     plots.zip_plot(rows["estimate"], rows["se"], truth=1, ax=ax).set_title(f"{name}, on gamma data")
 plots.show(
     "Zip plots: the sample mean mostly misses low; the formula's intervals are wider and lean right."
@@ -254,8 +272,8 @@ def log_rate(counts):
     return {"estimate": np.log(counts.mean()), "se": 1 / np.sqrt(counts.sum())}
 
 
-table = mc.simulate(few_counts, {"log of the mean": log_rate}, 1000, rng=805)
-mc.report(table, truth=np.log(0.2), measures=["bias", "coverage"])
+log_rates = mc.simulate(few_counts, {"log of the mean": log_rate}, 1000, rng=805)
+mc.report(log_rates, truth=np.log(0.2), measures=["bias", "coverage"])
 
 # %% [markdown]
 # The failures are recorded and counted, and the measures describe the rest. That is not a neutral
@@ -264,7 +282,7 @@ mc.report(table, truth=np.log(0.2), measures=["bias", "coverage"])
 # the number of failures as a result in its own right, and look at one.
 
 # %%
-first = table.dropna(subset="error").iloc[0]
+first = log_rates.dropna(subset="error").iloc[0]
 print(f"replicate {first['replicate']}: {first['error']}")
 mc.replicate_data(few_counts, first["replicate"], rng=805)
 
@@ -281,7 +299,7 @@ mc.replicate_data(few_counts, first["replicate"], rng=805)
 #
 # Two groups of $m = 30$ are log-normal, with an SD of 1 on the log scale, and one is shifted up by
 # 0.5 on that scale. Which is more likely to notice at $\alpha = 0.05$: Welch's $t$ test, which
-# compares the raw means, or Wilcoxon's rank test?
+# refers the studentised difference of chapter 07 to a $t$ distribution, or Wilcoxon's rank test?
 #
 # We want an MCSE under 0.01 for each power, so we take $n = 5{,}000$. The plain way is
 # `mc.simulate` with a SciPy test as each method. But 10,000 separate calls to SciPy take many
@@ -289,8 +307,9 @@ mc.replicate_data(few_counts, first["replicate"], rng=805)
 # hundreds of times faster to **vectorise**, with a replicate in each row.
 #
 # Wilcoxon's statistic counts the pairs, one from each group, in which the first is the larger.
-# Under the null that count, out of 900, centres on 450, and the exact test rejects when it is 133
-# or more away.
+# (That is the rank sum of chapter 07, less a constant.) Under the null this count, out of 900,
+# centres on 450. Its exact permutation distribution puts just under 5% at 133 or more away, so that
+# is when we reject.
 
 
 # %%
@@ -306,6 +325,7 @@ z = np.random.default_rng(806).normal(size=(2, 5000, 30))
 welch, wilcoxon = rejections(z, 0.5)
 print("Welch:   ", mc.proportion(welch))
 print("Wilcoxon:", mc.proportion(wilcoxon))
+print("their sizes:", *(mc.proportion(rejects).brief for rejects in rejections(z, 0)), sep="   ")
 
 # %% [markdown]
 # Fast code is easy to get wrong, so test it against the plain version on a few replicates.
@@ -316,9 +336,10 @@ plain = [stats.mannwhitneyu(a, b, method="exact").pvalue <= 0.05 for a, b in zip
 np.array_equal(plain, wilcoxon[:40])
 
 # %% [markdown]
-# Far longer runs put the powers at 0.327 and 0.458, each with an MCSE of 0.0005. You may meet 0.62
-# and 0.81 quoted for this very example. They are wrong, and a few lines of code were enough to find
-# that out.
+# Far longer runs put the powers at 0.327 and 0.458, each with an MCSE of 0.0005. A run of ours
+# lands within two of its own MCSEs of those 19 times in 20, and hardly ever beyond three or four.
+# So if you saw 0.62 and 0.81 claimed for this design, you could say that they were wrong, and not
+# just differently seeded. That is what an MCSE is for.
 #
 # The question was which test is *better*, so the number to report is the difference. Both tests saw
 # the same data sets, which is the method of common random numbers, and so we take differences
@@ -330,8 +351,9 @@ print("difference in power:", mc.paired_difference(wilcoxon, welch))
 print(f"with separate data sets, its MCSE would be {unpaired:.4f}")
 
 # %% [markdown]
-# Pairing brings the MCSE from 0.0097 down to 0.0063, which is worth more than twice the replicates.
-# It also means that you cannot judge a difference by whether two error bars overlap.
+# In the long run, pairing brings the MCSE from 0.0097 down to 0.0063, which is worth more than
+# twice the replicates. It also means that you cannot judge a difference by whether two error bars
+# overlap.
 
 # %%
 demos.power_study(shift=0.2, n=300)
@@ -359,23 +381,26 @@ demos.power_study(shift=0.2, n=300)
 
 # %%
 null_welch, null_wilcoxon = rejections(z, 0)
-welch, wilcoxon = rejections(z, 0.1)
-print("Wilcoxon, crude:         ", mc.proportion(wilcoxon).brief)
-print("Wilcoxon, true size used:", mc.control_variate(wilcoxon, null_wilcoxon, 0.04962).brief)
-print("Welch, crude:            ", mc.proportion(welch).brief)
-print("Welch, 0.05 claimed:     ", mc.control_variate(welch, null_welch, 0.05))
+welch_rejects, wilcoxon_rejects = rejections(z, 0.1)
+print("Wilcoxon, crude:         ", mc.proportion(wilcoxon_rejects).brief)
+print(
+    "Wilcoxon, true size used:", mc.control_variate(wilcoxon_rejects, null_wilcoxon, 0.04962).brief
+)
+print("Welch, crude:            ", mc.proportion(welch_rejects).brief)
+print("Welch, 0.05 claimed:     ", mc.control_variate(welch_rejects, null_welch, 0.05))
 
 # %% [markdown]
-# The wrong mean adds a bias of about 0.008, some three MCSEs, while the error bar *shrinks*. A
-# mistake of this size may not even set off the warning. A nominal level is not a known mean. So we
-# use the control for Wilcoxon's curve only.
+# The control's coefficient is about 0.7, so a mean that is 0.0113 too high adds a bias of 0.008,
+# some three MCSEs, while the error bar *shrinks*. A mistake of this size may not even set off
+# `mc.control_variate`'s warning about a wrong mean. A nominal level is not a known mean. So we use
+# the control for Wilcoxon's curve only.
 
 # %%
 shifts, curves = np.linspace(0, 1, 11), {"Welch": [], "Wilcoxon": []}
 for shift in shifts:
-    welch, wilcoxon = rejections(z, shift)
-    curves["Welch"].append(mc.proportion(welch))
-    curves["Wilcoxon"].append(mc.control_variate(wilcoxon, null_wilcoxon, 0.04962))
+    welch_rejects, wilcoxon_rejects = rejections(z, shift)
+    curves["Welch"].append(mc.proportion(welch_rejects))
+    curves["Wilcoxon"].append(mc.control_variate(wilcoxon_rejects, null_wilcoxon, 0.04962))
 
 ax = plots.figure()
 for name, curve in curves.items():
@@ -456,8 +481,8 @@ mc.check("8.2", t_power)
 # ### Exercise 8.3: is the difference real? (8 min)
 #
 # Two methods were run on the same data sets. The arrays `a` and `b` hold True where each one's
-# interval covered the truth. Return the first coverage minus the second, and the MCSE of that
-# difference.
+# interval covered the truth. Turn them into numbers before you subtract. Return the first coverage
+# minus the second, and the MCSE of that difference.
 
 
 # %% tags=["starter"]

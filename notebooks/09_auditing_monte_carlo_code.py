@@ -35,11 +35,17 @@
 # lesson, so do them as you reach them.
 
 # %%
+try:
+    import mcteach as mc
+    from mcteach import demos, plots
+except ImportError as error:
+    raise ImportError(
+        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
+        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
+    ) from error
+
 import numpy as np
 from scipy import special, stats
-
-import mcteach as mc
-from mcteach import demos, plots
 
 # %% [markdown]
 # ## 1. How to audit
@@ -104,8 +110,9 @@ plots.show("Sixty intervals centred on the truth but too short: about a quarter 
 # | most runs low, and a few wild | heavy-tailed terms |
 # | no scatter at all | a seed fixed inside the function |
 #
-# Here it is the second. Resampling copies the same few hundred useful draws, and the formula counts
-# each copy as new. The repair is the self-normalised MCSE of chapter 02, with no resampling.
+# Here it is the second. Any bias is a small fraction of the scatter, while the scatter is far above
+# the claim. Resampling copies the same few hundred useful draws, and the formula counts each copy
+# as new. The repair is the self-normalised MCSE of chapter 02, with no resampling.
 #
 # Notice that comparing the real scatter with the claimed one did not use the truth. You can make
 # that check on the real problem, even when no answer is known.
@@ -119,8 +126,8 @@ demos.audit(factor=1.4, runs=30)
 # %% [markdown]
 # **Things to try**
 #
-# 1. A factor of 1.4 is what a forgotten $\sqrt 2$ does. Step through the seeds. How often do 30
-#    runs catch it? And 300?
+# 1. A factor of 1.4 is what a forgotten $\sqrt 2$ does. An audit of 30 runs may well miss it. Try
+#    five seeds, then five more with 300 runs.
 # 2. Set the factor to 1. Does the audit ever accuse an honest estimator?
 # 3. How small a fault can 1,000 runs detect reliably? What, then, does passing an audit prove?
 #
@@ -179,22 +186,27 @@ mc.check("9.1", misses)
 # %% [markdown] tags=["exercise"]
 # ### Exercise 9.2: repair it (10 min)
 #
-# Estimate $\mathrm{P}(|X| > \gamma)$ for the same $X$, from `n` draws of a proposal of your own
-# choosing, with an MCSE that can be trusted. It must work for any $\gamma$ from 4 to 40, where
-# crude Monte Carlo sees next to nothing. Aim for an MCSE under 10% of the answer at $n = 1{,}000$.
+# Choose a better proposal for $\mathrm{P}(|X| > \gamma)$, for the same $X$ and any $\gamma$ from 4
+# to 40. Return it as a SciPy distribution, in the way that `stats.norm(0, 2)` is one. Its terms
+# must have a finite variance, and 1,000 draws must give an MCSE under 10% of the answer. The check
+# finds that variance by numerical integration, so a proposal cannot pass by luck.
 
 
 # %% tags=["starter"]
-def repaired_tail(gamma, n, rng):
-    """Return (estimate, mcse) for P(|X| > gamma), where X is t with 3 degrees of freedom."""
-    ...  # your code here
+def repaired_proposal(gamma):
+    """Return a proposal for P(|X| > gamma), where X is t with 3 degrees of freedom."""
+    proposal = ...
+    return proposal
 
 
 # %% tags=["check"]
-mc.check("9.2", repaired_tail)
+mc.check("9.2", repaired_proposal)
 
 # %% [markdown]
 # ## 3. "Pick a variance-reduction method"
+#
+# The moral of the first case: being wider is not the same as having heavier tails, and an ESS
+# describes only the weights that were drawn. Now for the second.
 #
 # A contract pays $h(Z) = \max(|Z| - 1,\ 0)$: it rewards a large move in either direction. Each
 # evaluation of $h$ is costly, and we have asked for a better estimate from the same 2,000.
@@ -204,8 +216,8 @@ mc.check("9.2", repaired_tail)
 # and quotes the gain from a textbook or from the method's own error bar.
 #
 # > The normal distribution is symmetric, so this is an ideal case for antithetic variates. They
-# > cost nothing and halve the variance, and the standard error below reflects that. It is 30%
-# > smaller than that of the crude estimate.
+# > cost nothing and halve the variance, and the standard error below reflects that. It should be
+# > about 30% smaller than that of the crude estimate.
 
 
 # %%
@@ -232,8 +244,7 @@ print("antithetic: {:.4f} ± {:.4f}".format(*submitted_payoff(rng)))
 # ### Exercise 9.3: expose it (8 min, in words)
 #
 # In a new cell, run `submitted_payoff` and the crude estimate 1,000 times each. What is the real
-# variance ratio? By what factor is the submitted MCSE wrong? There are two separate mistakes in the
-# answer: name them.
+# variance ratio? By what factor is the submitted MCSE wrong? Name the mistakes in the answer.
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*
@@ -298,9 +309,10 @@ p = submitted_test(score, treated, rng)
 print("p =", mc.Estimate(p, np.sqrt(p * (1 - p) / 999), 999).brief)
 
 # %% [markdown]
-# It is a handsome histogram, and it proves nothing. Shuffling *any* sixty numbers gives a bell
-# centred on zero: that is the CLT at work, and it has no bearing on whether the shuffle matches the
-# design. Look at the line that made the scores. The treatment does not appear in it.
+# It is a handsome histogram, and it proves nothing. Shuffling any sixty numbers that have no wild
+# outlier gives a bell centred on zero: that is the CLT at work, and it has no bearing on whether
+# the shuffle matches the design. Look at the line that made the scores. The treatment does not
+# appear in it.
 #
 # **How to verify.** Make up data that have the structure of the real ones, the awkward parts
 # included, and no effect. Then measure the test's size.
@@ -329,9 +341,9 @@ mc.check("9.5", false_alarms)
 # ### Exercise 9.6: repair it (10 min)
 #
 # Write the test that matches the design. Keep the same statistic, the treated mean minus the
-# untreated mean, and the same one-sided alternative. Use `n` random relabellings, and return the
-# p-value with its MCSE. `treated` holds True and False, and `hospital` holds whole-number labels,
-# in any order.
+# untreated mean, and the same one-sided alternative. Use `n` random relabellings, count ties as in
+# chapter 07, and return the p-value with its MCSE. `treated` holds True and False, and `hospital`
+# holds whole-number labels, in any order.
 
 
 # %% tags=["starter"]
@@ -362,8 +374,8 @@ mc.check("9.6", repaired_test)
 # **The error bar**
 #
 # - Does every number have one, and no more digits than it supports?
-# - Is it computed from terms that are independent repeats, and not from pairs, strata or resampled
-#   copies?
+# - Does it respect the design? Antithetic draws need pair means, strata need within-stratum
+#   variances, and resampled copies are not new draws.
 # - Are there enough hits? Do a few terms carry the sum?
 # - What does it leave out: a tolerance, a summary, a time step, a wrong model?
 #
@@ -429,3 +441,6 @@ mc.check("9.7", bad_year)
 #
 # **Further reading.** Morris, White and Crowther (2019), cited in chapter 08, has advice on
 # checking the code of a simulation study.
+#
+# That completes the main course. Two further chapters follow, starting with
+# [10 · Quasi-Monte Carlo](10_quasi_monte_carlo.ipynb).

@@ -65,8 +65,8 @@ print(f"{estimate:.3f} ± {mcse:.3f}")
 # The first number is our estimate. The second is its **Monte Carlo standard error**, or **MCSE**:
 # the standard deviation (SD) of the values we averaged, divided by $\sqrt n$. It says how much the
 # estimate would typically vary if we did the whole experiment again. About 95% of the time, the
-# truth lies within 1.96 MCSE of the estimate; chapter 01 explains why. Throughout the course, the
-# number after ± is one MCSE.
+# truth lies within 1.96 MCSE of the estimate; chapter 01 explains why. In every printed result in
+# this course, the number after ± is one MCSE.
 #
 # The exact answer happens to be 1/4. How many MCSEs away did we land?
 #
@@ -177,8 +177,11 @@ mc.check("0.1", shortest_piece)
 # | Whether a difference between groups could be chance | permutation tests | [07](07_permutation_tests.ipynb) |
 # | How well a statistical method performs | a simulation study | [08](08_reporting_monte_carlo_error.ipynb) |
 # | Whether someone else's simulation is right | an audit | [09](09_auditing_monte_carlo_code.ipynb) |
+# | A smooth integral, to high accuracy | quasi-Monte Carlo | [10](10_quasi_monte_carlo.ipynb) (further) |
+# | A posterior in many dimensions | Markov chains | [11](11_markov_chain_monte_carlo.ipynb) (further) |
 #
-# One notation serves throughout.
+# One notation serves throughout. The course's `docs` folder also has a glossary, and a one-page
+# guide to choosing a method.
 #
 # | Symbol | Meaning |
 # | --- | --- |

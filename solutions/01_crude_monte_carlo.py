@@ -524,10 +524,10 @@ plots.show("Fifty intervals for an integral of 10: most are short and lie wholly
 # Far more than one interval in twenty misses, and they all miss on the same side. A quarter of the
 # integral comes from $x < 10^{-6}$, where a run of 10,000 draws seldom goes. A run that has not
 # been there is too low, *and* has seen nothing to make its SD large. The shortest error bars belong
-# to the worst estimates.
+# to the lowest estimates.
 #
-# The symptom is the one we saw in the likelihood: a few terms dwarf the rest. `mcteach` looks for
-# it in every estimate, by a method that chapter 03 explains.
+# The symptom, as with the likelihood of section 5, is that a few terms dwarf the rest. `mcteach`
+# looks for it in every estimate, by a method that chapter 03 explains.
 
 # %%
 mc.integrate(lambda x: x**-0.9, 0, 1, 10_000, rng=113)

@@ -171,7 +171,7 @@ for df in [1, 30]:
 # %%
 for ax, (name, estimates) in zip(plots.figure(3, sharey=True), areas.items(), strict=True):
     sd = estimates.std(ddof=1)
-    spread = mc.Estimate(sd, sd / np.sqrt(2 * (R - 1)), R)  # the MCSE of an SD of normal values
+    spread = mc.Estimate(sd, sd / np.sqrt(2 * 4999), 5000)  # the MCSE of an SD of normal values
     plots.repeated_estimates(estimates, 1, ax=ax, color=plots.PROPOSAL)
     ax.set_title(f"{name}\nSD {spread.brief}")
     ax.locator_params(axis="x", nbins=4)
@@ -308,9 +308,11 @@ for constant in [0, -1500]:
 rng = np.random.default_rng(207)
 for n in [5, 20, 80]:
     x = rng.normal(0, 2, (40_000, n))
-    w = np.exp(-(x**2) / 2) / proposal.pdf(x)
+    w = np.exp(-(x**2) / 2) / stats.norm.pdf(x, 0, 2)
     errors = np.sum(w * x**2, axis=1) / np.sum(w, axis=1) - 1
-    print(f"n = {n:2}: bias {mc.mean(errors).brief:16} typical error {np.median(abs(errors)):.2f}")
+    print(
+        f"n = {n:2}: bias {mc.mean(errors).brief:16} typical error {mc.quantile(abs(errors), 0.5).brief}"
+    )
 
 # %% [markdown]
 # The bias falls as $1/n$, and the random error only as $1/\sqrt n$. At any sensible $n$ the bias is

@@ -51,8 +51,8 @@ normal, cauchy = stats.norm(0, 1), stats.cauchy(0, 1)
 # %%
 rng = np.random.default_rng(301)
 x = rng.normal(size=(5000, 1000))
-w = (np.abs(x) < 50) * cauchy.pdf(x) / (1 - 2 * cauchy.sf(50)) / normal.pdf(x)
-estimates, mcses = w.mean(axis=1), w.std(axis=1, ddof=1) / np.sqrt(1000)
+terms = (np.abs(x) < 50) * cauchy.pdf(x) / (1 - 2 * cauchy.sf(50)) / normal.pdf(x)
+estimates, mcses = terms.mean(axis=1), terms.std(axis=1, ddof=1) / np.sqrt(1000)
 
 print("share of runs below 1:   ", mc.proportion(estimates < 1).brief)
 print("share of runs below 0.85:", mc.proportion(estimates < 0.85).brief)
@@ -64,7 +64,7 @@ left, right = plots.figure(2)
 plots.repeated_estimates(np.minimum(estimates, 2), 1, ax=left, color=plots.PROPOSAL, bins=70)
 left.set(xlabel="estimate (those above 2 are drawn at 2)", title="5,000 short runs")
 for i, color in enumerate([plots.PROPOSAL, plots.GOOD, plots.OTHER]):
-    run = w[1000 * i : 1000 * (i + 1)].ravel()  # the same draws, strung together
+    run = terms[1000 * i : 1000 * (i + 1)].ravel()  # the same draws, strung together
     plots.running_estimate(run, 1, ax=right, color=color, label=f"run {i + 1}", start=100)
 right.set(ylim=(0.6, 1.5), title="Three long runs, with 95% bands")
 plots.show("Most estimates fall near 0.85, with a long right tail. Long runs jump and then decay.")
@@ -486,9 +486,9 @@ log_w = normal.logpdf(x) - stats.norm.logpdf(x, 3, 1)
 print(f"ESS {mc.ess(log_w):.0f}, effective terms {effective_terms(x > 3, log_w):.0f}")
 
 # %% [markdown] tags=["solution"]
-# For the good estimate of $\mathrm{P}(Z > 3)$, the ESS counts a few dozen draws at best, but more
-# than two thousand terms share the sum. This count removes the ESS's false alarm. It still cannot
-# see draws that were never made, which is why we also ask about the shape of the tail.
+# For the good estimate of $\mathrm{P}(Z > 3)$, the ESS typically counts a few dozen draws or fewer,
+# but more than two thousand terms share the sum. This count removes the ESS's false alarm. It still
+# cannot see draws that were never made, which is why we also ask about the shape of the tail.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 3.2: the "mean" of a Cauchy (10 min)
@@ -524,7 +524,7 @@ def try_scales(estimator):
         runs = np.array([estimator(rng.normal(0, scale, 10_000), scale) for _ in range(200)])
         low, high = np.quantile(runs[:, 0], [0.05, 0.95])
         print(f"scale {scale:3}: ESS > 0.5n in {percentage(runs[:, 1] > 0.5):11} of runs;", end=" ")
-        print(f"nine estimates in ten lie from {low:.1f} to {high:.1f}")
+        print(f"most estimates lie from about {low:.1f} to {high:.1f}")
 
 
 # %% tags=["solution"]

@@ -340,11 +340,11 @@ print(
 
 # %%
 rng = np.random.default_rng(410)
-for name, proposal, M in [
+for name, proposal, bound in [
     ("normal, M = 20", normal, 20),
     ("Cauchy of scale 2, M = 2", stats.cauchy(0, 2), 2),
 ]:
-    draws = rejection(cauchy.logpdf, proposal, M, 10_000, rng)
+    draws = rejection(cauchy.logpdf, proposal, bound, 10_000, rng)
     print(f"{name:25} distance {stats.kstest(draws, cauchy.cdf).statistic:.3f}   (yardstick 0.014)")
 
 # %% [markdown]
@@ -517,8 +517,8 @@ mc.check("4.4", normal_tail)
 
 # %% [markdown] tags=["solution"]
 # The acceptance probability collapses to $e^{-(x - \lambda)^2/2}$. The further out we go, the more
-# the normal tail resembles an exponential one, so the rate *rises* with $\gamma$: from 76% at 0 to
-# over 99% at 8.
+# the normal tail resembles an exponential one, so the acceptance rate *rises* with $\gamma$: from
+# 76% at 0 to over 99% at 8.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 4.5: a faster sampler (5 min, in words)

@@ -25,9 +25,9 @@
 # - measure a gain fairly, and recognise a method that has made things worse;
 # - choose a method from the structure of a problem.
 #
-# **You need** [chapter 01](01_crude_monte_carlo.ipynb), inversion from [chapter
-# 04](04_rejection_sampling.ipynb), and covariance and correlation. **Time:** 90 minutes. The parts
-# marked optional also use [chapter 02](02_importance_sampling.ipynb).
+# **You need** [chapter 01](01_crude_monte_carlo.ipynb), inversion from
+# [chapter 04](04_rejection_sampling.ipynb), and covariance and correlation. **Time:** 90 minutes.
+# The parts marked optional also use [chapter 02](02_importance_sampling.ipynb).
 
 # %%
 import numpy as np
@@ -372,10 +372,10 @@ print("E[Var[h | X]], the noise that y used to add: ", mc.mean(16 * chance * (1 
 
 # %%
 rng = np.random.default_rng(512)
-z, other_z = rng.normal(size=(2, 10_000))
-print("separate draws:", mc.mean(np.exp(0.51 * z) - np.exp(0.50 * other_z)).brief)
-print("common draws:  ", mc.mean(np.exp(0.51 * z) - np.exp(0.50 * z)).brief)
-print("in one call:   ", mc.paired_difference(np.exp(0.51 * z), np.exp(0.50 * z)).brief)
+common, other = rng.normal(size=(2, 10_000))
+print("separate draws:", mc.mean(np.exp(0.51 * common) - np.exp(0.50 * other)).brief)
+print("common draws:  ", mc.mean(np.exp(0.51 * common) - np.exp(0.50 * common)).brief)
+print("in one call:   ", mc.paired_difference(np.exp(0.51 * common), np.exp(0.50 * common)).brief)
 
 # %% [markdown]
 # With separate draws we cannot even be sure of the sign. For this to work, each random number must
@@ -620,7 +620,7 @@ for gamma in [0.2, 3]:
     )
 
 # %% [markdown] tags=["solution"]
-# Near the centre, a hit nearly always has a miss as its partner, and pairing does very well. In the
+# Near the centre, nearly every pair is one hit and one miss, and pairing does very well. In the
 # tail nearly every pair is two misses, so the correlation is close to zero and so is the gain.
 # Conditioning gains *more* in the tail, where it replaces a rare 1 by a small number that every
 # draw contributes to.

@@ -109,11 +109,12 @@ def shuffle_test(x, y, n, rng, statistic=difference):
 
 
 p = shuffle_test(biscoe["body_mass_g"], dream["body_mass_g"], 9999, np.random.default_rng(701))
-print(f"p = {p}")
+print("p =", mc.Estimate(p, np.sqrt(p * (1 - p) / 9999), 9999).brief)
 
 # %% [markdown]
-# Not one shuffle came close, so $p$ is as small as 9,999 shuffles can make it. Read it as "no more
-# than about 0.0001". The exact value is far smaller.
+# Not one shuffle came close, so $p$ is as small as 9,999 shuffles can make it. It is a valid
+# p-value, and the exact one is far smaller. But as in exercise 1.6, no hits in 9,999 shows only
+# that it is below about 0.0004.
 #
 # Why add one? Under the null, the real labelling is just one more random shuffle. So it is equally
 # likely to come 1st, 2nd, and so on down to $(n+1)$th among them all, and $b + 1$ is its place.

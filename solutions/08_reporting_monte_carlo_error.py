@@ -67,7 +67,7 @@ for mcse in [0.01, 0.005, 0.001]:
 #
 # For the **difference** of two independent estimates, the MCSEs add in squares,
 # $\sqrt{\mathrm{MCSE}_1^2 + \mathrm{MCSE}_2^2}$. In the paper above that is 1.4 percentage points,
-# the very gap that it found. A difference within two MCSEs is no evidence of which method is
+# the very gap that it found. A difference within two MCSEs is too weak to say which method is
 # better. Nor does it show that they are equal: it shows that the study was too small to say.
 #
 # A **quantile**, such as a simulated critical value, is not a mean, and needs another idea. The
@@ -266,8 +266,8 @@ def log_rate(counts):
     return {"estimate": np.log(counts.mean()), "se": 1 / np.sqrt(counts.sum())}
 
 
-table = mc.simulate(few_counts, {"log of the mean": log_rate}, 1000, rng=805)
-mc.report(table, truth=np.log(0.2), measures=["bias", "coverage"])
+log_rates = mc.simulate(few_counts, {"log of the mean": log_rate}, 1000, rng=805)
+mc.report(log_rates, truth=np.log(0.2), measures=["bias", "coverage"])
 
 # %% [markdown]
 # The failures are recorded and counted, and the measures describe the rest. That is not a neutral
@@ -276,7 +276,7 @@ mc.report(table, truth=np.log(0.2), measures=["bias", "coverage"])
 # the number of failures as a result in its own right, and look at one.
 
 # %%
-first = table.dropna(subset="error").iloc[0]
+first = log_rates.dropna(subset="error").iloc[0]
 print(f"replicate {first['replicate']}: {first['error']}")
 mc.replicate_data(few_counts, first["replicate"], rng=805)
 
@@ -319,6 +319,7 @@ z = np.random.default_rng(806).normal(size=(2, 5000, 30))
 welch, wilcoxon = rejections(z, 0.5)
 print("Welch:   ", mc.proportion(welch))
 print("Wilcoxon:", mc.proportion(wilcoxon))
+print("their sizes:", *(mc.proportion(rejects).brief for rejects in rejections(z, 0)), sep="   ")
 
 # %% [markdown]
 # Fast code is easy to get wrong, so test it against the plain version on a few replicates.
@@ -329,10 +330,10 @@ plain = [stats.mannwhitneyu(a, b, method="exact").pvalue <= 0.05 for a, b in zip
 np.array_equal(plain, wilcoxon[:40])
 
 # %% [markdown]
-# Far longer runs put the powers at 0.327 and 0.458, each with an MCSE of 0.0005. A run of ours can
-# be a couple of its own MCSEs from those, and no more. So if you saw 0.62 and 0.81 claimed for this
-# design, you could say that they were wrong, and not just differently seeded. That is what an MCSE
-# is for.
+# Far longer runs put the powers at 0.327 and 0.458, each with an MCSE of 0.0005. A run of ours
+# lands within two of its own MCSEs of those 19 times in 20, and hardly ever beyond three or four.
+# So if you saw 0.62 and 0.81 claimed for this design, you could say that they were wrong, and not
+# just differently seeded. That is what an MCSE is for.
 #
 # The question was which test is *better*, so the number to report is the difference. Both tests saw
 # the same data sets, which is the method of common random numbers, and so we take differences
@@ -374,11 +375,13 @@ demos.power_study(shift=0.2, n=300)
 
 # %%
 null_welch, null_wilcoxon = rejections(z, 0)
-welch, wilcoxon = rejections(z, 0.1)
-print("Wilcoxon, crude:         ", mc.proportion(wilcoxon).brief)
-print("Wilcoxon, true size used:", mc.control_variate(wilcoxon, null_wilcoxon, 0.04962).brief)
-print("Welch, crude:            ", mc.proportion(welch).brief)
-print("Welch, 0.05 claimed:     ", mc.control_variate(welch, null_welch, 0.05))
+welch_rejects, wilcoxon_rejects = rejections(z, 0.1)
+print("Wilcoxon, crude:         ", mc.proportion(wilcoxon_rejects).brief)
+print(
+    "Wilcoxon, true size used:", mc.control_variate(wilcoxon_rejects, null_wilcoxon, 0.04962).brief
+)
+print("Welch, crude:            ", mc.proportion(welch_rejects).brief)
+print("Welch, 0.05 claimed:     ", mc.control_variate(welch_rejects, null_welch, 0.05))
 
 # %% [markdown]
 # The control's coefficient is about 0.7, so a mean that is 0.0113 too high adds a bias of 0.008,
@@ -389,9 +392,9 @@ print("Welch, 0.05 claimed:     ", mc.control_variate(welch, null_welch, 0.05))
 # %%
 shifts, curves = np.linspace(0, 1, 11), {"Welch": [], "Wilcoxon": []}
 for shift in shifts:
-    welch, wilcoxon = rejections(z, shift)
-    curves["Welch"].append(mc.proportion(welch))
-    curves["Wilcoxon"].append(mc.control_variate(wilcoxon, null_wilcoxon, 0.04962))
+    welch_rejects, wilcoxon_rejects = rejections(z, shift)
+    curves["Welch"].append(mc.proportion(welch_rejects))
+    curves["Wilcoxon"].append(mc.control_variate(wilcoxon_rejects, null_wilcoxon, 0.04962))
 
 ax = plots.figure()
 for name, curve in curves.items():
@@ -530,8 +533,8 @@ def critical_value(m, n, rng):
 mc.check("8.4", critical_value)
 
 # %% [markdown] tags=["solution"]
-# The MCSE is nearly twice the $\hat\sigma/\sqrt n$ that belongs to the *mean*. Draws are sparse in
-# a tail, so a quantile there is harder to pin down.
+# The MCSE is about twice the $\hat\sigma/\sqrt n$ that belongs to the *mean*. Draws are sparse in a
+# tail, so a quantile there is harder to pin down.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 8.5: the results paragraph (10 min, in words)
@@ -540,10 +543,9 @@ mc.check("8.4", critical_value)
 # in section 6, and take your numbers from the outputs above. Keep it under 150 words.
 
 # %% tags=["solution"]
-welch, wilcoxon = rejections(z, 0.5)
 print("Welch", mc.proportion(welch).brief, "| Wilcoxon", mc.proportion(wilcoxon).brief, end=" | ")
 print("difference", mc.paired_difference(wilcoxon, welch).brief, end=" | ")
-print("Welch's size", mc.proportion(null_welch).brief)
+print("Welch's size", mc.proportion(rejections(z, 0)[0]).brief)
 
 # %% [markdown] tags=["written"]
 # The numbers to put in the brackets are printed above.

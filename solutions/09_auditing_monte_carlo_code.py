@@ -230,8 +230,8 @@ mc.importance_sample(lambda x: abs(x) > 4, stats.t(3), repaired_proposal(4), 200
 # and quotes the gain from a textbook or from the method's own error bar.
 #
 # > The normal distribution is symmetric, so this is an ideal case for antithetic variates. They
-# > cost nothing and halve the variance, and the standard error below reflects that. It is 30%
-# > smaller than that of the crude estimate.
+# > cost nothing and halve the variance, and the standard error below reflects that. It should be
+# > about 30% smaller than that of the crude estimate.
 
 
 # %%
@@ -258,8 +258,7 @@ print("antithetic: {:.4f} ± {:.4f}".format(*submitted_payoff(rng)))
 # ### Exercise 9.3: expose it (8 min, in words)
 #
 # In a new cell, run `submitted_payoff` and the crude estimate 1,000 times each. What is the real
-# variance ratio? By what factor is the submitted MCSE wrong? There are two separate mistakes in the
-# answer: name them.
+# variance ratio? By what factor is the submitted MCSE wrong? Name the mistakes in the answer.
 
 # %% tags=["solution"]
 rng = np.random.default_rng(906)
@@ -275,8 +274,9 @@ print("real scatter over claimed:", mc.Estimate(factor, factor / np.sqrt(2000), 
 #
 # The first mistake is the choice of method. It is the symmetry of $h$ that matters, and $h$ is
 # even, so each partner repeats a value that we already have. The second is that the gain was
-# *assumed*, by writing a 2 into the formula, and never measured. Taking the MCSE from the pair
-# means would have revealed the loss at once.
+# *assumed*, by writing a 2 into the formula, and never measured. The third is that the 2,000 values
+# are treated as independent. Each of the last two understates the error by $\sqrt 2$. Taking the
+# MCSE from the pair means would have revealed the loss at once.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 9.4: repair it (10 min)
@@ -347,9 +347,10 @@ p = submitted_test(score, treated, rng)
 print("p =", mc.Estimate(p, np.sqrt(p * (1 - p) / 999), 999).brief)
 
 # %% [markdown]
-# It is a handsome histogram, and it proves nothing. Shuffling *any* sixty numbers gives a bell
-# centred on zero: that is the CLT at work, and it has no bearing on whether the shuffle matches the
-# design. Look at the line that made the scores. The treatment does not appear in it.
+# It is a handsome histogram, and it proves nothing. Shuffling any sixty numbers that have no wild
+# outlier gives a bell centred on zero: that is the CLT at work, and it has no bearing on whether
+# the shuffle matches the design. Look at the line that made the scores. The treatment does not
+# appear in it.
 #
 # **How to verify.** Make up data that have the structure of the real ones, the awkward parts
 # included, and no effect. Then measure the test's size.
@@ -539,3 +540,6 @@ for measure in ["bias", "empirical_se", "model_se", "coverage"]:
 #
 # **Further reading.** Morris, White and Crowther (2019), cited in chapter 08, has advice on
 # checking the code of a simulation study.
+#
+# That completes the main course. Two further chapters follow, starting with
+# [10 · Quasi-Monte Carlo](10_quasi_monte_carlo.ipynb).

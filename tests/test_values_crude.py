@@ -50,3 +50,10 @@ def test_smaller_statements():
     assert integrate.quad(lambda x: x**-0.9, 0, 1e-6)[0] == approx(10 / 4, rel=0.01)
     assert stats.binom.pmf(0, 2000, 1 / 2000) == approx(0.37, abs=0.005)
     assert mc.proportion(np.zeros(2000)).interval() == approx((0, 0.0019), abs=5e-5)
+
+
+def test_a_running_sum_of_squares_loses_the_variance():
+    x = 1e9 + np.random.default_rng(0).normal(size=(20, 10_000))
+    naive = (np.cumsum(x * x, axis=1)[:, -1] - np.cumsum(x, axis=1)[:, -1] ** 2 / 10_000) / 9999
+    assert np.median(np.abs(naive - 1)) > 100
+    assert mc.mean(x[0]).mcse == approx(0.01, rel=0.03)

@@ -1,4 +1,4 @@
-"""Values stated in chapters 04 and 05, derived again. The methods' own tests hold the rest."""
+"""Values stated in chapters 04 to 06, derived again. The methods' own tests hold the rest."""
 
 import numpy as np
 from pytest import approx
@@ -37,3 +37,11 @@ def test_the_geometric_option_against_simulation():
     assert models.geometric_asian_price(90, 95, 0.03, 0.3, 6) == approx(
         price.value, abs=4 * price.mcse
     )
+
+
+def test_the_acceptance_rate_for_the_abc_mixture():
+    def simulate(theta, rng):
+        return rng.normal(theta, rng.choice([1, 0.1], size=len(theta)))
+
+    fit = mc.abc_rejection(simulate, stats.uniform(-10, 20), 0, 200_000, epsilon=0.2, rng=0)
+    assert stats.binomtest(len(fit.samples), fit.simulations, 0.2 / 10).pvalue > 1e-4

@@ -117,13 +117,13 @@ def _flatten(result: Any) -> list[Any]:
 
 def _finite(result: Any, name: str) -> NDArray[np.float64]:
     try:
-        values = np.asarray(result)
+        values = np.real_if_close(result)  # eigenvectors, say, can come with + 0j
         if values.dtype.kind in "USc":  # text would convert, and complex would lose a part
             raise TypeError
         values = values.astype(float)
     except (TypeError, ValueError, OverflowError):
         raise Mistake(
-            f"`{name}` should be made of real numbers, but yours is a {type(result).__name__}."
+            f"`{name}` should be made of real numbers, but yours is {repr(result)[:60]}."
         ) from None
     if not np.isfinite(values).all():
         raise Mistake(

@@ -2,6 +2,7 @@
 
 from .crude import error_bars, genetic_drift
 from .engine import Demo
+from .further import even_points, random_walk
 from .importance import light_tails, tail_probability
 from .inference import abc_tolerance, shuffling
 from .rejection import envelope
@@ -15,9 +16,11 @@ __all__ = [
     "audit",
     "envelope",
     "error_bars",
+    "even_points",
     "genetic_drift",
     "light_tails",
     "power_study",
+    "random_walk",
     "shuffling",
     "tail_probability",
 ]

@@ -1,0 +1,477 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 11 · Markov chain Monte Carlo
+#
+# *A further chapter.*
+#
+# You can evaluate a posterior density in fifty dimensions, up to a constant, and you want its mean.
+# With a proposal only 20% too wide, rejection accepts one draw in 9,100. Importance weights
+# collapse by a few hundred dimensions, and much sooner if the proposal is less good than that. Both
+# methods need a proposal that fits the *whole* target at once, and in many dimensions nobody can
+# find one.
+#
+# So give up on independent draws. Start somewhere, and take a small random step, tending to stay
+# where the density is high. A good step only has to fit the target *locally*. The price is that
+# each draw resembles the last, and the error bar must allow for it.
+#
+# **By the end of this chapter you can**
+#
+# - find the long-run distribution of a finite Markov chain;
+# - write Metropolis–Hastings and Gibbs samplers, and say why they work;
+# - give the mean of a chain a correct MCSE and effective sample size;
+# - use several chains to detect one that has not converged, and say what they cannot detect.
+#
+# **You need** chapters [01](01_crude_monte_carlo.ipynb), [02](02_importance_sampling.ipynb) and
+# [04](04_rejection_sampling.ipynb), and conditioning from
+# [chapter 05](05_variance_reduction.ipynb). **Time:** 90 minutes. Section 6 is optional.
+
+# %%
+try:
+    import mcteach as mc
+    from mcteach import demos, plots
+except ImportError as error:
+    raise ImportError(
+        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
+        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
+    ) from error
+
+import numpy as np
+from scipy import signal, special, stats
+
+# %% [markdown]
+# ## 1. Chains that forget
+#
+# In a **Markov chain**, the distribution of the next state depends only on the present one. Chapter
+# 01's genetic drift was an example. With finitely many states, a transition matrix $T$ holds the
+# chance $T_{ij}$ of going from $i$ to $j$. Here is some made-up weather: sunny, cloudy or wet.
+
+# %%
+T = np.array([[0.8, 0.2, 0.0], [0.3, 0.4, 0.3], [0.0, 0.6, 0.4]])
+for steps in [1, 5, 50]:
+    print(f"day {steps}, from each start:\n{np.linalg.matrix_power(T, steps).round(3)}")
+
+# %% [markdown]
+# After fifty days every row is the same: the chain has forgotten where it began. That common row,
+# $p = (1/2,\ 1/3,\ 1/6)$, is the **stationary distribution**. It satisfies $pT = p$, so one more
+# step leaves it as it is.
+#
+# A finite chain forgets in this way provided that it can get from any state to any other, and does
+# not move in a fixed cycle. (Drift fails the first condition, since a lost allele never returns.)
+# Then a law of large numbers holds too. The average of $h$ along *one long path* tends to
+# $\mathrm{E}_p[h]$.
+#
+# There is an easy way to confirm a stationary distribution. If the flow from each state to each
+# other equals the flow back,
+#
+# $$p_i\,T_{ij} = p_j\,T_{ji},$$
+#
+# then no state gains or loses. This is called **detailed balance**. Between sunny and cloudy,
+# $\frac12 \times 0.2 = \frac13 \times 0.3$.
+#
+# **Markov chain Monte Carlo** (MCMC) runs this argument backwards. We are given $p$, and we design
+# a chain to balance it.
+#
+# ## 2. Metropolis–Hastings
+#
+# From the present state $x$, propose a move to $y$, drawn from any density $q(y \mid x)$. The flow
+# of proposals from $x$ to $y$ is $p(x)\,q(y \mid x)$, and it will not equal the flow back. So thin
+# out the larger of the two, by accepting the move only with probability
+#
+# $$\min\left(1,\ \frac{p(y)\,q(x \mid y)}{p(x)\,q(y \mid x)}\right).$$
+#
+# Both flows now equal the smaller one, and detailed balance holds. **If the move is rejected, stay
+# at $x$, and count it again.** That is the great difference from rejection sampling, where a
+# rejected draw leaves no trace.
+#
+# Only a ratio of $p$'s appears, so the constant is not needed. And if the step is symmetric, as
+# when we add normal noise, the $q$'s cancel too. That case is called *random-walk Metropolis*:
+# always go uphill, and sometimes go down. We try it on the posterior of chapter 02, section 6,
+# whose mean is $-1.688$.
+
+
+# %%
+def metropolis(log_target, start, step, n, rng):
+    chain, x, log_p = [], start, log_target(start)
+    for _ in range(n):
+        y = x + step * rng.normal(size=np.shape(x))
+        log_p_y = log_target(y)
+        if np.log(rng.random()) < log_p_y - log_p:
+            x, log_p = y, log_p_y
+        chain.append(x)  # whether or not we moved
+    return np.array(chain)
+
+
+def log_posterior(theta):
+    return 3 * special.log_expit(theta) + 17 * special.log_expit(-theta) - theta**2 / (2 * 2**2)
+
+
+chain = metropolis(log_posterior, 15.0, 1.0, 21_000, np.random.default_rng(1101))
+
+left, right = plots.figure(2)
+left.plot(chain[:300], linewidth=1, color=plots.GOOD)
+left.set(xlabel="step", ylabel="θ", title="The first 300 steps")
+x = np.linspace(-4.5, 1, 300)
+density = np.exp(log_posterior(x))
+plots.draws_and_density(chain[1000:], x, density / np.trapezoid(density, x), ax=right)
+right.set(xlabel="θ", title="The last 20,000")
+plots.show(
+    "The chain walks down from 15 and then wanders near −1.7. Its histogram matches the posterior."
+)
+
+# %% [markdown]
+# The plot on the left is called a *trace*. We started absurdly far out, and the first steps say
+# more about the start than about the target. So we discard a **warm-up**, here a generous 1,000
+# steps. After that the chain wanders through the posterior, with flat stretches where moves were
+# rejected. A chain that gets round its target quickly is said to *mix* well. In the demo the target
+# is a standard normal.
+
+# %%
+demos.random_walk(step=0.3, n=3_000)
+
+# %% [markdown]
+# **Things to try**
+#
+# 1. With a step of 0.03, nearly every move is accepted. Is that good? Look at the trace.
+# 2. Try a step of 30. What is wrong now?
+# 3. Find the step at which the chain is worth the most independent draws (section 3 says how that
+#    is measured). Roughly what share of its moves is accepted?
+#
+# ## 3. The error bar
+#
+# > **Predict.** We have 20,000 draws from the right distribution. Is $\hat\sigma/\sqrt n$ too
+# > large, too small, or right?
+#
+# The variance of a sum includes the covariance of every pair of terms. Let $\rho_k$, the
+# **autocorrelation** at lag $k$, be the correlation between values $k$ steps apart. Each term has
+# two neighbours at each lag, so for a long chain
+#
+# $$\mathrm{Var}[\hat\mu] \approx \frac{\sigma^2}{n}\,\tau, \qquad \tau = 1 + 2(\rho_1 + \rho_2 + \cdots).$$
+#
+# The **autocorrelation time** $\tau$ is the number of steps that are worth one independent draw. So
+# the chain's effective sample size is $\mathrm{ESS} = n/\tau$, and its MCSE is
+# $\hat\sigma/\sqrt{\mathrm{ESS}}$. (The idea is that of chapter 02, but the formula is quite
+# different, and this ESS does depend on $h$.)
+#
+# There is one chain for which we know $\tau$. In the *AR(1)* series, each value is $\rho$ times the
+# last plus fresh noise. Then $\rho_k = \rho^k$, and summing the geometric series gives
+# $\tau = (1 + \rho)/(1 - \rho)$. At $\rho = 0.9$, that is 19.
+#
+# To estimate $\tau$, add up the sample autocorrelations. We cannot add them all, since the distant
+# ones are pure noise, so we stop when they first fall below zero.
+
+
+# %%
+def ar1(rho, shape, rng):
+    """AR(1) series with mean 0 and variance 1, along the last axis."""
+    noise = rng.normal(size=shape)
+    noise[..., 1:] *= np.sqrt(1 - rho**2)
+    return signal.lfilter([1], [1, -rho], noise)  # rho × the last value + noise
+
+
+def autocorrelation_time(chain):
+    x, tau = chain - chain.mean(), 1.0
+    for lag in range(1, len(x)):
+        rho = (x[:-lag] @ x[lag:]) / (x @ x)
+        if rho < 0:
+            break
+        tau += 2 * rho
+    return tau
+
+
+runs = ar1(0.9, (400, 10_000), np.random.default_rng(1102))
+taus = np.array([autocorrelation_time(run) for run in runs])
+means, naive = runs.mean(axis=1), runs.std(axis=1, ddof=1) / np.sqrt(10_000)
+print("estimated τ, exactly 19:     ", mc.mean(taus).brief)
+print("coverage with σ̂/√n:          ", mc.proportion(np.abs(means) <= 1.96 * naive).brief)
+print(
+    "coverage with σ̂/√ESS:        ",
+    mc.proportion(np.abs(means) <= 1.96 * naive * np.sqrt(taus)).brief,
+)
+
+# %%
+for ax, (title, mcses) in zip(
+    plots.figure(2, sharey=True), [("σ/√n", naive), ("σ/√ESS", naive * np.sqrt(taus))], strict=True
+):
+    plots.intervals((means - 1.96 * mcses)[:40], (means + 1.96 * mcses)[:40], 0, ax=ax).set_title(
+        title
+    )
+plots.show(
+    "Intervals that ignore autocorrelation mostly miss. Those that allow for it mostly cover."
+)
+
+# %% [markdown]
+# The usual formula is too small by a factor of $\sqrt{19} = 4.4$, and its "95%" interval covers 35%
+# of the time. This is the commonest mistake in MCMC.
+#
+# Our stopping rule errs a little on the high side. `mc.chain_mean` uses a more careful one, which
+# also copes with negative autocorrelation. It warns when the ESS is under 200, because a chain that
+# short cannot measure its own $\tau$. (You may see a warning about R-hat too, which section 5
+# explains.)
+
+# %%
+estimate = mc.chain_mean(chain[1000:])
+print(f"{estimate}, with an ESS of about {round(estimate.ess, -2):,.0f}")
+print("from 200 steps:", mc.chain_mean(chain[1000:1200]))
+
+# %% [markdown]
+# ## 4. Gibbs sampling
+#
+# Sometimes we can draw one coordinate exactly, *given* the others. The **Gibbs sampler** does that
+# to each coordinate in turn, and one round is called a *sweep*. Each such update leaves the target
+# as it is, and nothing is ever rejected or tuned.
+#
+# Take two standard normals $X$ and $Y$ with correlation $\rho$. Given $Y$, $X$ is
+# $\mathrm{N}(\rho Y,\ 1 - \rho^2)$, and the same holds the other way round.
+
+
+# %%
+def gibbs(rho, n, rng):
+    path, y, sd = np.empty((n, 2)), rng.normal(), np.sqrt(1 - rho**2)
+    for i in range(n):
+        x = rng.normal(rho * y, sd)
+        y = rng.normal(rho * x, sd)
+        path[i] = x, y
+    return path
+
+
+rng = np.random.default_rng(1103)
+for ax, rho in zip(plots.figure(2, sharex=True, sharey=True), [0.5, 0.95], strict=True):
+    path = gibbs(rho, 50_000, rng)
+    ax.plot(*path[::25].T, ".", color=plots.MUTED, markersize=2, label="the whole run")
+    ax.step(*path[:25].T, where="post", color=plots.BAD, linewidth=1, label="the first 25 sweeps")
+    ax.set(title=f"ρ = {rho}", xlabel="X", ylabel="Y")
+    print(
+        f"ρ = {rho}: mean of X {mc.chain_mean(path[:, 0]).brief:16} exact τ {(1 + rho**2) / (1 - rho**2):.1f}"
+    )
+plots.show(
+    "At low correlation 25 sweeps cross the target. At 0.95 they creep along a narrow ridge."
+)
+
+# %% [markdown]
+# The sampler moves only parallel to the axes, so on a narrow diagonal ridge it crawls. Each sweep
+# multiplies $X$ by $\rho$ twice and adds noise, so the $X$'s form an AR(1) series whose lag-one
+# autocorrelation is $\rho^2$, which gave us the exact $\tau$. The cure is to change variables so
+# that the coordinates are less correlated, or to update correlated ones together.
+#
+# A Gibbs sampler comes with its conditional distributions already worked out, so the conditioning
+# of chapter 05 is free. To estimate $\mathrm{P}(X > 2) = 0.02275$, average
+# $\mathrm{P}(X > 2 \mid Y)$ in place of the indicator.
+
+# %%
+x, y = gibbs(0.5, 50_000, np.random.default_rng(1104)).T
+print("counting:         ", mc.chain_mean(x > 2).brief)
+print("Rao–Blackwellised:", mc.chain_mean(stats.norm.sf(2, 0.5 * y, np.sqrt(1 - 0.5**2))).brief)
+
+# %% [markdown]
+# The new terms are still a correlated series, and still need `chain_mean`.
+#
+# ## 5. Has it converged?
+#
+# The theory promises the right answer *eventually*. Here is a target with equal modes at $-6$ and
+# 6, so that its mean is 0. We run one chain with a step that suits either mode.
+
+
+# %%
+def log_two_modes(x):
+    return np.logaddexp(-((x + 6) ** 2) / 2, -((x - 6) ** 2) / 2)
+
+
+rng = np.random.default_rng(1105)
+chains = np.array(
+    [
+        metropolis(log_two_modes, start, 1.0, 11_000, rng)[1000:]
+        for start in [-12.0, -4.0, 4.0, 12.0]
+    ]
+)
+mc.chain_mean(chains[0])
+
+# %% [markdown]
+# A small MCSE, no warning, and an answer that is out by six. It is chapter 03's unvisited mode
+# again: a chain knows only where it has been.
+#
+# The defence is to run **several chains from widely scattered starts**. If all have forgotten their
+# starts, the variance of all their draws together will be hardly larger than the variance within
+# one. The root of that ratio is called $\hat R$, "R-hat". It should be below 1.01.
+
+
+# %%
+def r_hat(chains):
+    within = chains.var(axis=1, ddof=1).mean()
+    between = chains.mean(axis=1).var(ddof=1)
+    return np.sqrt((within + between) / within)
+
+
+ax = plots.figure(height=3)
+ax.plot(chains[:, :1000].T, linewidth=0.6, label=[f"chain {i}" for i in range(1, 5)])
+ax.set(xlabel="step after warm-up", ylabel="x")
+plots.show("Two chains stay near −6 and two near 6. None crosses between the modes.")
+print(f"R-hat {r_hat(chains):.1f}")
+mc.chain_mean(chains)
+
+# %% [markdown]
+# The pooled mean happens to be near 0, but only because we started two chains on each side. Chains
+# that never cross cannot tell us how much weight each mode deserves. (`mc.chain_mean` has a sharper
+# `.rhat` than ours. It splits each chain in half, to catch a slow drift, and works on ranks, to
+# cope with heavy tails.)
+#
+# Running for longer would not help in any reasonable time. Here the repair is a step long enough to
+# jump the gap.
+
+# %%
+rng = np.random.default_rng(1106)
+chains = np.array(
+    [
+        metropolis(log_two_modes, start, 12.0, 11_000, rng)[1000:]
+        for start in [-12.0, -4.0, 4.0, 12.0]
+    ]
+)
+estimate = mc.chain_mean(chains)
+print(f"{estimate}, R-hat {estimate.rhat:.2f}")
+
+# %% [markdown]
+# $\hat R$ can show that chains have *not* converged, but never that they have. Had all four started
+# on the right, they would have agreed perfectly.
+#
+# ## 6. Back to fifty dimensions (optional)
+#
+# For a standard normal target in $d$ dimensions, a good step in each coordinate is $2.4/\sqrt d$,
+# at which about a quarter of the moves are accepted once $d$ is large. We set its cost for each
+# effective draw beside that of chapter 04's rejection sampler.
+
+# %%
+rng = np.random.default_rng(1107)
+for d in [2, 10, 50]:
+    path = metropolis(lambda x: -(x @ x) / 2, rng.normal(size=d), 2.4 / np.sqrt(d), 40_000, rng)
+    taus = np.array([autocorrelation_time(path[:, j].copy()) for j in range(min(d, 10))])
+    # Each coordinate gives its own estimate of τ, so their spread gives a rough MCSE.
+    tau = mc.Estimate(taus.mean(), stats.sem(taus), len(taus))
+    print(f"d = {d:2}: Metropolis steps {tau.brief:12} rejection proposals {1.2**d:,.1f}")
+
+# %% [markdown]
+# The chain's cost grows in proportion to $d$, and rejection's exponentially. Importance sampling
+# from this very good proposal costs $0.952^{-d}$, and holds out until about 120 dimensions. In a
+# few dimensions, the earlier methods are cheaper, and their independent draws are easier to trust.
+# In many, MCMC is the one that still works.
+#
+# ## Exercises
+#
+# Replace each `...`, then run the check; `mc.hint("11.1")` and so on will help. Use NumPy and SciPy
+# here, not the `mc` functions.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 11.1: the long run (6 min)
+#
+# `T` is the transition matrix of a chain that forgets its start, though perhaps only after
+# thousands of steps. Each row sums to 1. Return its stationary distribution, as a one-dimensional
+# array.
+
+
+# %% tags=["starter"]
+def stationary(T):
+    """Return the distribution p for which p T = p."""
+    p = ...
+    return p
+
+
+# %% tags=["check"]
+mc.check("11.1", stationary)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 11.2: design a chain (12 min)
+#
+# States $0, \dots, K-1$ lie in a row, and should be visited in proportion to the positive
+# `weights`. Propose a step left or right, with probability 1/2 each, and accept it by the
+# Metropolis rule. A step off either end is rejected. Return the $K \times K$ transition matrix.
+
+
+# %% tags=["starter"]
+def metropolis_matrix(weights):
+    """Return the transition matrix of the Metropolis chain on a row of states."""
+    K = len(weights)
+    T = np.zeros((K, K))
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("11.2", metropolis_matrix)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 11.3: batch means (8 min)
+#
+# Here is an MCSE that needs no autocorrelations. Cut the chain into `batches` consecutive stretches
+# of equal length (you may assume that this comes out even). If each is much longer than $\tau$,
+# their means are nearly independent, so treat those as the terms. Return the chain's mean and this
+# MCSE.
+
+
+# %% tags=["starter"]
+def batch_means(chain, batches):
+    """Return (estimate, mcse) by the method of batch means."""
+    means = ...  # one for each batch
+    estimate = ...
+    mcse = ...
+    return estimate, mcse
+
+
+# %% tags=["check"]
+mc.check("11.3", batch_means)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 11.4: a lopsided proposal (15 min, stretch)
+#
+# For a positive quantity, it is natural to step by *multiplying*: $y = x\,e^{Z}$. Then
+#
+# $$q(y \mid x) = \frac{1}{y\sqrt{2\pi}}\,e^{-(\log y - \log x)^2/2},$$
+#
+# which is not symmetric, so the full Metropolis–Hastings ratio is needed. Simplify it, and write
+# the sampler. Start at $x = 1$, and return an array of `n` states. `log_target` takes one positive
+# number.
+
+
+# %% tags=["starter"]
+def positive_chain(log_target, n, rng):
+    """Return n states of a Metropolis–Hastings chain with multiplicative steps."""
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("11.4", positive_chain)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 11.5: three claims (6 min, in words)
+#
+# A report says: "Our sampler accepts 98% of its moves, so it mixes well. We ran it for a million
+# steps, so the MCSE is the posterior SD over 1,000. Four chains, all started at the posterior mode,
+# gave $\hat R = 1.00$, which proves convergence." Answer each claim.
+
+# %% [markdown] tags=["written"]
+# *Write your answer here.*
+
+# %% [markdown]
+# ## Summary
+#
+# - A chain that can reach every state, and does not cycle, settles to its stationary distribution.
+#   Detailed balance lets us choose that distribution.
+# - Metropolis–Hastings proposes, accepts by a ratio, and repeats the state on rejection. Gibbs
+#   draws each coordinate given the rest, and its conditionals can sharpen the estimate.
+# - The MCSE is $\hat\sigma/\sqrt{\mathrm{ESS}}$, with $\mathrm{ESS} = n/\tau$. The usual
+#   $\hat\sigma/\sqrt n$ can be many times too small.
+# - Discard a warm-up, run several chains from scattered starts, and check $\hat R$. No diagnostic
+#   sees a mode that no chain found.
+#
+# **Further reading.** Robert and Casella, *Monte Carlo Statistical Methods*. Vehtari, Gelman,
+# Simpson, Carpenter and Bürkner, "Rank-normalization, folding, and localization", *Bayesian
+# Analysis* 16 (2021), for the ESS and $\hat R$ used here. ArviZ has these diagnostics for
+# production work.
+#
+# That is the end of the course. The table in [chapter 00](00_start_here.ipynb) leads back from each
+# kind of problem to its method.

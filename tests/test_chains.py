@@ -1,0 +1,85 @@
+"""The mean of a correlated chain: closed forms, coverage, warnings, and ArviZ as a peer."""
+
+import numpy as np
+import pytest
+from arviz_stats.base import array_stats
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+from scipy import signal
+
+import mcteach as mc
+
+
+def ar1(rho, shape, rng):
+    """Stationary, with variance 1."""
+    noise = rng.normal(size=shape)
+    noise[..., 1:] *= np.sqrt(1 - rho**2)
+    return signal.lfilter([1], [1, -rho], noise)
+
+
+@pytest.mark.parametrize("rho", [-0.5, 0, 0.5, 0.9, 0.95])
+def test_ar1_is_covered_and_has_the_closed_form_ess(rho):
+    tau = (1 + rho) / (1 - rho)
+    n = max(2000, round(600 * tau))
+    rng = np.random.default_rng(0)
+    runs = [mc.chain_mean(ar1(rho, n, rng)) for _ in range(300)]
+    covers = [low <= 0 <= high for low, high in (run.interval() for run in runs)]
+    assert np.mean(covers) == approx(0.95, abs=0.04)  # 3.2 MCSE
+    assert np.median([run.ess for run in runs]) == approx(n / tau, rel=0.07)
+    assert np.mean([not run.reliable for run in runs]) <= 0.05
+
+
+@pytest.mark.parametrize("rho", [-0.5, 0, 0.9])
+@pytest.mark.parametrize(("chains", "n", "gap"), [(2, 501, 0), (4, 2000, 0), (4, 1000, 0.3)])
+def test_ess_and_rhat_agree_with_arviz(rho, chains, n, gap):
+    x = ar1(rho, (chains, n), np.random.default_rng(1)) + gap * np.arange(chains)[:, None]
+    for values in (x, np.exp(x), 1.0 * (x > 0.5)):
+        ours = mc.chain_mean(values)
+        assert ours.ess == approx(array_stats.ess(values, method="mean"), rel=0.01)
+        assert ours.mcse == approx(array_stats.mcse(values, method="mean"), rel=0.01)
+        assert ours.rhat == approx(array_stats.rhat(values), abs=1e-4)
+
+
+def test_short_chains_warn():
+    runs = ar1(0.95, (100, 1000), np.random.default_rng(2))
+    assert all("too short" in " ".join(mc.chain_mean(run).warnings) for run in runs)
+
+
+def test_chains_that_disagree_warn():
+    x = ar1(0.5, (4, 2000), np.random.default_rng(3))
+    assert mc.chain_mean(x).reliable
+    shifted, wider = x + [[0], [0], [0], [1]], x * [[1], [1], [1], [3]]
+    for values in (shifted, wider, x[0] + np.linspace(0, 2, 2000), np.repeat([[0], [1]], 50, 1)):
+        assert "disagree" in mc.chain_mean(values).warnings[0]
+
+
+@pytest.mark.parametrize("values", [np.ones(1000), [1, 2, 3], [5]])
+def test_no_mcse_is_invented(values):
+    estimate = mc.chain_mean(values)
+    assert np.isnan(estimate.mcse) and not estimate.reliable
+    assert estimate.value == np.mean(values)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=25)
+@given(st.integers(0, 1000), st.sampled_from([-3, 1e-200, 1e200]), st.sampled_from([0, 1e6]))
+def test_units_do_not_matter(seed, scale, offset):
+    x = ar1(0.7, (2, 301), np.random.default_rng(seed))
+    before, after = mc.chain_mean(x), mc.chain_mean(scale * (x + offset))
+    assert (after.ess, after.mcse / abs(scale)) == approx((before.ess, before.mcse), rel=1e-6)
+    assert after.rhat == approx(before.rhat, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ([], "shape"),
+        (np.zeros((2, 50, 3)), "one coordinate"),
+        (np.zeros((1000, 4)), "values.T"),
+        ([[1, 2, 3], [1, 2]], "unequal length"),
+        ([1.0] * 20 + [np.nan], "position 20"),
+    ],
+)
+def test_bad_input(values, words):
+    with pytest.raises(ValueError, match=words):
+        mc.chain_mean(values)
