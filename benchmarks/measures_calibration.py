@@ -1,6 +1,6 @@
 """How often do the measures' 95% intervals cover, and how often do they warn?
 
-python benchmarks/measures_calibration.py prints the tables in docs/reporting.md.
+python benchmarks/measures_calibration.py prints the tables in docs/measurements.md.
 """
 
 import math

@@ -110,7 +110,7 @@ def _number_strata(strata: Any, nx: int, ny: int, drop: bool) -> Indices:
     numbers: dict[Any, int] = {}
     result = []
     for given, name, size in zip(strata, "xy", (nx, ny), strict=True):
-        labels = np.ma.asarray(given, dtype=object)
+        labels: Any = np.ma.asarray(given, dtype=object)
         if labels.shape != (size,):
             raise ValueError(
                 f"strata has labels of shape {labels.shape} for {name}, which has {size:,} values. "

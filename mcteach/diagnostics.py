@@ -1,7 +1,7 @@
 """Can the error bar of an average be trusted? Judge the terms that are averaged.
 
 The interval mean ± 1.96 MCSE assumes that many terms share the variance. When a few carry it,
-larger ones that have not yet been drawn usually matter too. docs/diagnostics.md measures how
+larger ones that have not yet been drawn usually matter too. docs/measurements.md shows how
 well these rules work.
 """
 

@@ -2,7 +2,7 @@
 
 Removing most of the variance often leaves the rest with a few draws, or with none that were
 made. Each `of_...` function takes a method's estimate and returns it with any warnings.
-docs/variance.md measures how well these rules work.
+docs/measurements.md shows how well these rules work.
 """
 
 import math

@@ -478,8 +478,8 @@ for offset in [0, 1e6, 1e9]:
 
 # %% [markdown]
 # The true variance is 1, which 10,000 draws should find to within a few per cent. The algebra is
-# right and the last answer is rubbish; with other draws it can be hundreds, zero or negative. A
-# floating-point number holds about 16 digits. Each square is near $10^{18}$, so the part we care
+# right and the last answer is rubbish; with other draws it can be hundreds, thousands or negative.
+# A floating-point number holds about 16 digits. Each square is near $10^{18}$, so the part we care
 # about, of size 1, is rounded away before the subtraction begins.
 #
 # **Welford's method** squares only deviations, which are small. It keeps the current mean and the

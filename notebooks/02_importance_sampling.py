@@ -110,8 +110,8 @@ for name, proposal in [("N(0, 1), crude", normal), ("N(3, 1)", stats.norm(3, 1))
     print(f"{name:15} {estimate:.5f} ± {mcse:.5f}")
 
 # %% [markdown]
-# With $q = p$ every weight is 1 and we are back to crude Monte Carlo, resting on a handful of hits.
-# From $\mathrm{N}(3, 1)$, half of the draws are hits, and each carries a small weight.
+# With $q = p$ every weight is 1 and we are back to crude Monte Carlo, resting on a handful of hits,
+# if any. From $\mathrm{N}(3, 1)$, half of the draws are hits, and each carries a small weight.
 #
 # ### What makes a proposal good?
 #
@@ -415,9 +415,9 @@ plots.show("Weights climb steeply in the normal proposal's left tail, but stay b
 # %% [markdown]
 # The posterior is skewed, so its mean lies to the left of its mode, and the weights supply that
 # correction. But look at how they do it. The posterior's left tail is heavier than the normal
-# proposal's, and there the weights climb without limit: the further out a draw, the more it counts.
-# The $t$ proposal's heavy tails keep every weight small. It wastes a few draws, and is much the
-# safer choice.
+# proposal's, and there the weights climb without limit: the further out a draw, the more it counts,
+# and some runs earn a warning for it. The $t$ proposal's heavy tails keep every weight small. It
+# wastes a few draws, and is much the safer choice.
 #
 # ### Two modes
 #

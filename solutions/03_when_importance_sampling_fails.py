@@ -539,7 +539,7 @@ try_scales(cauchy_mean)
 # pass. What would you estimate instead, and with what proposal?
 
 # %% [markdown] tags=["written"]
-# The ESS passes in about half of the runs at scales from 2 to 3, seldom at scale 1, and never at
+# The ESS passes in roughly half of the runs at scales from 2 to 3, seldom at scale 1, and never at
 # scale 5. Passing proves nothing.
 #
 # - **The mean does not exist.** $\int |x|\,p(x)\,dx$ diverges, so there is nothing to estimate. The

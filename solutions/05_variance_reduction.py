@@ -378,9 +378,9 @@ print("common draws:  ", mc.mean(np.exp(0.51 * common) - np.exp(0.50 * common)).
 print("in one call:   ", mc.paired_difference(np.exp(0.51 * common), np.exp(0.50 * common)).brief)
 
 # %% [markdown]
-# With separate draws we cannot even be sure of the sign. For this to work, each random number must
-# play the same part in both simulations. Sharing a seed is not enough if one of them, say by
-# rejecting, uses more numbers than the other and falls out of step.
+# With separate draws the MCSE is larger than the difference itself. For this to work, each random
+# number must play the same part in both simulations. Sharing a seed is not enough if one of them,
+# say by rejecting, uses more numbers than the other and falls out of step.
 #
 # ## 6. Side by side
 #

@@ -19,6 +19,7 @@ def ends(slider):
 @pytest.mark.parametrize("name", NAMES)
 def test_every_slider_changes_the_picture(name):
     demo = getattr(demos, name)()
+    opening = bytes(demo.image.value)
     for slider in demo.sliders.values():
         start, pictures = slider.value, set()
         for end in ends(slider):
@@ -28,13 +29,15 @@ def test_every_slider_changes_the_picture(name):
         assert len(pictures) == 2, slider.description
         slider.value = start
     assert not plt.get_fignums()
+    # The axes are reused, and must keep nothing from the pictures in between.
+    assert bytes(demo.image.value) == opening
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_every_corner_gives_numbers(name):
     demo = getattr(demos, name)()
+    fig = Figure()
     for corner in itertools.product(*map(ends, demo.sliders.values())):
-        fig = Figure()
         demo.draw(fig, **dict(zip(demo.sliders, corner, strict=True)))
         words = " ".join(text.get_text() for text in fig.texts).replace(",", " ").split()
         assert words and not {"nan", "inf", "-inf"} & set(words), corner

@@ -47,8 +47,14 @@ def two_sample(answer: Any, rng: np.random.Generator) -> str:
     result = permutation_test(x, y, exact=True)
     null, observed = np.asarray(result.null), abs(result.statistic)
     usual = [
-        (np.mean(np.abs(null) > observed + 1e-9), "Ties count as extreme: use `>=`, not `>`."),
-        (np.mean(null >= observed - 1e-9), "That is one tail. Take absolute values of both."),
+        (
+            float(np.mean(np.abs(null) > observed + 1e-9)),
+            "Ties count as extreme: use `>=`, not `>`.",
+        ),
+        (
+            float(np.mean(null >= observed - 1e-9)),
+            "That is one tail. Take absolute values of both.",
+        ),
         (1, "Every shuffle counts. Is the observed difference negative? Take its absolute value."),
     ]
     expect_sampled_test(answer, (x, y), rng, result.pvalue.value, "small samples with ties", usual)

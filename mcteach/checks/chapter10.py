@@ -1,5 +1,6 @@
 """Exercises of chapter 10, Quasi-Monte Carlo."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,10 +38,7 @@ def reflected(answer: Any, rng: np.random.Generator) -> str:
             i = int(wrong.argmax())
             raise Mistake(
                 f"In base {base}, point {i} should be {truth[i]:.4g}, and yours is {points[i]:.4g}."
-                + (
-                    diagnosis(usual, lambda other, points=points: np.allclose(points, other))
-                    or " Has every 2 become `base`?"
-                )
+                + (diagnosis(usual, partial(np.allclose, points)) or " Has every 2 become `base`?")
             )
     return "Your points are right in every base tried."
 

@@ -23,7 +23,7 @@ Judge = Callable[[Any, np.random.Generator], str]
 
 # Seconds of processor time, so that a busy computer does not change a verdict. It is several times
 # what a right answer needs, even one written as a loop.
-TIME_LIMIT = 5.0
+TIME_LIMIT = 10.0
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ def _time_limit() -> Iterator[None]:
 
     def watch() -> None:
         while not done.wait(0.05):
-            asleep = time.monotonic() - clock > 10 * TIME_LIMIT  # waiting uses no processor time
+            asleep = time.monotonic() - clock > 5 * TIME_LIMIT  # waiting uses no processor time
             if asleep or time.process_time() - start > TIME_LIMIT:
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(*arguments)
                 return

@@ -1,4 +1,11 @@
-"""Figures with sliders. Each function takes the sliders' opening values, and returns a `Demo`."""
+"""Figures with sliders. Each function takes the sliders' opening values, and returns a `Demo`.
+
+>>> from mcteach import demos
+>>> demo = demos.tail_probability(gamma=3, delta=3)
+>>> demo.sliders["n"].value = 10_000  # as if the slider had been moved
+>>> bytes(demo.image.value)[1:4]
+b'PNG'
+"""
 
 from .crude import error_bars, genetic_drift
 from .engine import Demo

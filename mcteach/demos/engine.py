@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -47,21 +48,35 @@ def seed_slider(start: int) -> widgets.SelectionSlider:
 
 
 def panels(fig: Figure, count: int = 1) -> list[Axes]:
-    """Axes side by side, leaving room for a caption above and a legend below."""
-    # Fixed margins: automatic layout would take longer than all the rest of a redraw.
-    margins = {"left": 0.09, "right": 0.98, "top": 0.8, "bottom": 0.23, "wspace": 0.3}
-    axes = list(fig.subplots(1, count, squeeze=False, gridspec_kw=margins)[0])
-    for ax in axes:
-        plots.style(ax)
-        ax.locator_params(nbins=5)
-    return axes
+    """Empty axes side by side, leaving room for a caption above and a legend below.
+
+    Making axes and their ticks costs more than all the rest of a redraw, so they are made once,
+    and only emptied after that. For the same reason, nothing is placed by measuring its text.
+    """
+    if not fig.axes:
+        margins = {"left": 0.1, "right": 0.98, "top": 0.8, "bottom": 0.23, "wspace": 0.33}
+        for ax in fig.subplots(1, count, squeeze=False, gridspec_kw=margins)[0]:
+            plots.style(ax)
+            ax.locator_params(nbins=4)
+            ax.set_title("", y=1)
+            ax.xaxis.set_label_coords(0.5, -0.12)
+            ax.yaxis.set_label_coords(-0.065 if count == 1 else -0.17, 0.5)
+    for ax in fig.axes:
+        for artist in [*ax.lines, *ax.collections, *ax.patches]:
+            artist.remove()
+        ax.containers.clear()
+        ax.relim()
+        ax.set_autoscale_on(True)
+    return fig.axes
 
 
 def caption(fig: Figure, *lines: str) -> None:
     """Write up to three lines of results above the panels, and the first panel's legend below."""
-    fig.text(0.09, 0.98, "\n".join(lines), va="top", linespacing=1.4)
-    handles, labels = fig.axes[0].get_legend_handles_labels()
-    fig.legend(handles, labels, loc="lower center", ncols=4, frameon=False)
+    text = fig.texts[0] if fig.texts else fig.text(0.1, 0.98, "", va="top", linespacing=1.4)
+    text.set_text("\n".join(lines))
+    if not fig.legends:
+        handles, labels = fig.axes[0].get_legend_handles_labels()
+        fig.legend(handles, labels, loc="lower center", ncols=4, frameon=False)
 
 
 class Demo:
@@ -74,6 +89,8 @@ class Demo:
         self, draw: Callable[..., None], alt: str, **sliders: widgets.SelectionSlider
     ) -> None:
         self.draw, self.alt, self.sliders = draw, alt, sliders
+        self._canvas = FigureCanvasAgg(Figure(figsize=(8, 4), dpi=100, facecolor="white"))
+        self._backdrop: Any = None
         self.image = widgets.Image(value=self._render(), layout={"max_width": "100%"})
         self.error = widgets.HTML()
         self.widget = widgets.VBox([*sliders.values(), widgets.Box([self.image]), self.error])
@@ -81,11 +98,18 @@ class Demo:
             control.observe(self._redraw, names="value")
 
     def _render(self) -> bytes:
-        canvas = FigureCanvasAgg(Figure(figsize=(8, 4), dpi=100, facecolor="white"))
-        self.draw(canvas.figure, **{name: s.value for name, s in self.sliders.items()})
-        pixels, size = canvas.print_to_buffer()
+        canvas, fig = self._canvas, self._canvas.figure
+        self.draw(fig, **{name: s.value for name, s in self.sliders.items()})
+        if self._backdrop is None:  # the legend never changes, and text is slow to draw
+            for still in [fig.patch, *fig.legends]:
+                fig.draw_artist(still)
+            self._backdrop = canvas.copy_from_bbox(fig.bbox)
+        canvas.restore_region(self._backdrop)
+        for moving in [*fig.axes, *fig.texts]:
+            fig.draw_artist(moving)
         png = io.BytesIO()
-        Image.frombytes("RGBA", size, pixels).convert("RGB").save(png, "png", compress_level=1)
+        picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        picture.save(png, "png", compress_level=1)
         return png.getvalue()
 
     def _redraw(self, change: object) -> None:

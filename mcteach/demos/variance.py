@@ -28,7 +28,7 @@ def _draw(fig: Figure, shift: float, n: int, seed: int) -> None:
 
     left, right = panels(fig, 2)
     paired = pairs.mean(axis=1)
-    bins = np.histogram_bin_edges([crude, paired], 40)
+    bins = np.histogram_bin_edges([crude, paired], 40).tolist()
     plots.repeated_estimates(crude, ax=left, bins=bins, label="crude")
     left.hist(paired, bins, histtype="step", color=plots.PROPOSAL, linewidth=2, label="antithetic")
     plots.truth_line(1 + shift**2, ax=left, vertical=True)

@@ -1,4 +1,13 @@
-"""The course's figures. Each function draws on `ax`, or on a new figure, and returns the axes."""
+"""The course's figures. Each function draws on `ax`, or on a new figure, and returns the axes.
+
+In a notebook, start with `figure` and end with `show`.
+
+>>> from matplotlib.figure import Figure
+>>> from mcteach import plots
+>>> ax = plots.intervals([0, 2], [2, 3], truth=1, ax=Figure().subplots())
+>>> ax.get_legend_handles_labels()[1]
+['interval covers', 'interval misses', 'truth']
+"""
 
 from .canvas import (
     BAD,
