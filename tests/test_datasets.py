@@ -16,8 +16,9 @@ from mcteach import datasets
 def test_each_is_credited_and_cannot_be_spoilt(load):
     table = load()
     assert table.attrs["source"] and table.attrs["licence"]
-    table.drop(index=0, inplace=True)
-    assert len(load()) == len(table) + 1
+    last = table.columns[-1]
+    table[last] = -1
+    assert (load()[last] != -1).all()
 
 
 def test_the_outbreak():

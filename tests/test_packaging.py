@@ -71,6 +71,16 @@ def test_every_direct_dependency_has_one_pin_in_range(python, platform):
         assert len(versions) == 1 and versions[0] in requirement.specifier, requirement
 
 
+def test_tested_pythons_share_one_numpy_and_so_one_set_of_random_streams():
+    numpy = Requirement("numpy")
+    versions = {
+        version
+        for python in ["3.11", "3.12", "3.13"]
+        for version in pinned(numpy, python_version=python, python_full_version=f"{python}.0")
+    }
+    assert len(versions) == 1
+
+
 def test_every_indirect_dependency_is_pinned():
     waiting, seen = [*map(Requirement, EVERYTHING)], set()
     while waiting:
