@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import joblib
 import numpy as np
 import pandas as pd
 
@@ -83,6 +84,11 @@ def main() -> int:
     print(
         f"{serial:.1f} s study on two cores: {serial / first:.2f} times as fast with the workers' "
         f"start-up, {serial / later:.2f} once they are running (goal ≥ {LEAST_SPEEDUP})"
+    )
+    halves = [joblib.delayed(plain_loop)(methods, n // 2)] * 2
+    ceiling = seconds(partial(joblib.Parallel(n_jobs=2), halves))
+    print(
+        f"  against two plain loops, one a core, which is the best possible: {later / ceiling:.2f}"
     )
     return int(overhead > MOST_OVERHEAD or growth > MOST_GROWTH or serial / first < LEAST_SPEEDUP)
 

@@ -1,5 +1,7 @@
 """Run a study's replicates through joblib, keep those that finish, and make the table."""
 
+import contextlib
+import itertools
 import warnings
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import BrokenExecutor
@@ -74,18 +76,30 @@ def run_all(
 
 
 def _dispatch(run: Run, replicates: Sequence[int], n_jobs: int | None) -> Arrivals:
-    """Run here, or on joblib's workers, which are sent batches sized to take a second or so."""
+    """Run here, or on joblib's workers."""
     import joblib
 
-    if joblib.effective_n_jobs(n_jobs) == 1:
+    workers = joblib.effective_n_jobs(n_jobs)
+    if workers == 1:
         return run(replicates)
-    task = partial(_run_one, run)
-    parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator_unordered")
-    return parallel((task, (replicate,), {}) for replicate in replicates)
+    # joblib's own batching can stay at one replicate a message, which swamps quick ones. The trial
+    # goes singly, to be judged at once, and the rest in batches of about 1% of a worker's share.
+    size = max(1, len(replicates) // (100 * workers))
+    starts = [*range(min(TRIAL, len(replicates))), *range(TRIAL, len(replicates), size)]
+    batches = (replicates[a:b] for a, b in itertools.pairwise([*starts, len(replicates)]))
+    task = partial(_run_batch, run)
+    parallel = joblib.Parallel(n_jobs=n_jobs, batch_size=1, return_as="generator_unordered")
+    return _one_by_one(parallel((task, (batch,), {}) for batch in batches))
 
 
-def _run_one(run: Run, replicate: int) -> tuple[int, list[Outcome]]:
-    return next(run([replicate]))
+def _run_batch(run: Run, replicates: Sequence[int]) -> list[tuple[int, list[Outcome]]]:
+    return list(run(replicates))
+
+
+def _one_by_one(batches: Generator[list[tuple[int, list[Outcome]]], None, None]) -> Arrivals:
+    with contextlib.closing(batches):  # closing cancels the batches still to come
+        for batch in batches:
+            yield from batch
 
 
 def _check_start(trial: list[list[Outcome]], names: list[str], give_up: bool) -> None:

@@ -1,5 +1,7 @@
 """Demos of crude Monte Carlo."""
 
+from functools import cache
+
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -7,6 +9,8 @@ from matplotlib.figure import Figure
 from .. import models, plots
 from ..crude import proportion
 from .engine import DRAWS, Demo, caption, panels, seed_slider, slider
+
+_drift_matrix = cache(models.drift_matrix)
 
 
 def error_bars(n: int = 1_000, seed: int = 0) -> Demo:
@@ -52,14 +56,14 @@ def _draw_drift(fig: Figure, size: int, generations: int, n: int, seed: int) -> 
     rng, genes = np.random.default_rng(seed), 2 * size
     start = round(0.3 * genes)
     copies = np.full((generations + 1, n), start)
-    exact, transition = np.eye(genes + 1)[start], models.drift_matrix(genes)
+    exact, transition = np.eye(genes + 1)[start], _drift_matrix(genes)
     for t in range(generations):
         copies[t + 1] = rng.binomial(genes, copies[t] / genes)
         exact = exact @ transition
     lost = copies[-1] == 0
     (ax,) = panels(fig)
     for chosen, color, label in [(~lost, plots.TARGET, "survives"), (lost, plots.BAD, "lost")]:
-        paths = [list(enumerate(path / genes)) for path in copies.T[:30][chosen[:30]]]
+        paths = [np.c_[: generations + 1, path / genes] for path in copies.T[:30][chosen[:30]]]
         ax.add_collection(LineCollection(paths, color=color, linewidth=0.8, label=label))
     ax.set(xlim=(0, generations), ylim=(-0.02, 1.02))
     ax.set(xlabel="generation", ylabel="frequency in 30 populations")

@@ -1,18 +1,15 @@
 """A figure with sliders: live in JupyterLab, and a picture everywhere else."""
 
 import html
-import io
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import ipywidgets as widgets
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
 from .. import plots
+from .screen import Screen
 
 DRAWS = (100, 300, 1_000, 3_000, 10_000)  # the usual stops of a slider for n
 
@@ -58,7 +55,6 @@ def panels(fig: Figure, count: int = 1) -> list[Axes]:
         for ax in fig.subplots(1, count, squeeze=False, gridspec_kw=margins)[0]:
             plots.style(ax)
             ax.locator_params(nbins=4)
-            ax.set_title("", y=1)
             ax.xaxis.set_label_coords(0.5, -0.12)
             ax.yaxis.set_label_coords(-0.065 if count == 1 else -0.17, 0.5)
     for ax in fig.axes:
@@ -89,8 +85,7 @@ class Demo:
         self, draw: Callable[..., None], alt: str, **sliders: widgets.SelectionSlider
     ) -> None:
         self.draw, self.alt, self.sliders = draw, alt, sliders
-        self._canvas = FigureCanvasAgg(Figure(figsize=(8, 4), dpi=100, facecolor="white"))
-        self._backdrop: Any = None
+        self._screen = Screen()
         self.image = widgets.Image(value=self._render(), layout={"max_width": "100%"})
         self.error = widgets.HTML()
         self.widget = widgets.VBox([*sliders.values(), widgets.Box([self.image]), self.error])
@@ -98,19 +93,8 @@ class Demo:
             control.observe(self._redraw, names="value")
 
     def _render(self) -> bytes:
-        canvas, fig = self._canvas, self._canvas.figure
-        self.draw(fig, **{name: s.value for name, s in self.sliders.items()})
-        if self._backdrop is None:  # the legend never changes, and text is slow to draw
-            for still in [fig.patch, *fig.legends]:
-                fig.draw_artist(still)
-            self._backdrop = canvas.copy_from_bbox(fig.bbox)
-        canvas.restore_region(self._backdrop)
-        for moving in [*fig.axes, *fig.texts]:
-            fig.draw_artist(moving)
-        png = io.BytesIO()
-        picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        picture.save(png, "png", compress_level=1)
-        return png.getvalue()
+        self.draw(self._screen.figure, **{name: s.value for name, s in self.sliders.items()})
+        return self._screen.png()
 
     def _redraw(self, change: object) -> None:
         try:

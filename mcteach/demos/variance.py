@@ -21,14 +21,14 @@ def antithetic_pairs(shift: float = 2.0, n: int = 1_000, seed: int = 0) -> Demo:
 
 
 def _draw(fig: Figure, shift: float, n: int, seed: int) -> None:
-    z = np.random.default_rng(seed).normal(size=(200, n))
+    z = np.random.default_rng(seed).normal(size=(100, n))
     values, partners = (shift + z) ** 2, (shift - z[:, : n // 2]) ** 2
     firsts = values[:, : n // 2]
     crude, pairs = values.mean(axis=1), (firsts + partners) / 2
 
     left, right = panels(fig, 2)
     paired = pairs.mean(axis=1)
-    bins = np.histogram_bin_edges([crude, paired], 40).tolist()
+    bins = np.histogram_bin_edges([crude, paired], 25).tolist()
     plots.repeated_estimates(crude, ax=left, bins=bins, label="crude")
     left.hist(paired, bins, histtype="step", color=plots.PROPOSAL, linewidth=2, label="antithetic")
     plots.truth_line(1 + shift**2, ax=left, vertical=True)
