@@ -8,6 +8,8 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter, LogLocator, NullLocator
 
+from .paper import Paper, background, ink
+
 # Okabe and Ito's colour-blind-safe palette. Each role keeps its colour through the course.
 TRUTH = "#000000"
 TARGET = "#0072b2"  # also crude Monte Carlo, which draws from the target
@@ -19,11 +21,14 @@ MUTED = "#999999"
 
 
 def figure(panels: int = 1, *, height: float = 3.4, **options: Any) -> Any:
-    """Start a figure: return its axes, or an array of them side by side."""
+    """Start a white figure: return its axes, or an array of them side by side."""
     width = 7.0 if panels == 1 else 9.0
+    options = {"FigureClass": Paper, **options}
     fig, axes = plt.subplots(1, panels, figsize=(width, height), layout="constrained", **options)
     for ax in fig.axes:
         style(ax)
+    if isinstance(fig, Paper):
+        fig.repaint()  # at once, so that `ink` finds the axes white
     return axes
 
 
@@ -53,9 +58,11 @@ def show(alt: str) -> None:
             loc="outside lower center",
             ncols=columns,
             frameon=False,
+            labelcolor=ink(fig),
         )
     png = io.BytesIO()
-    fig.savefig(png, format="png", dpi=100, facecolor="white", metadata={"Software": None})
+    look: dict[str, Any] = {"dpi": 100, "facecolor": background(fig), "transparent": False}
+    fig.savefig(png, format="png", metadata={"Software": None}, **look)
     plt.close(fig)
     bundle = {"image/png": png.getvalue(), "text/plain": alt}
     display(bundle, metadata={"image/png": {"alt": alt}}, raw=True)
@@ -80,7 +87,7 @@ def log_label(value: float, position: float) -> str:
 
 
 def truth_line(value: float, *, ax: Axes, vertical: bool = False, label: str = "truth") -> Axes:
-    """Mark the true value with a dashed black line."""
+    """Mark the true value with a dashed line: black, or white on dark axes."""
     line = ax.axvline if vertical else ax.axhline
-    line(value, color=TRUTH, linestyle="--", linewidth=1, label=label, zorder=3)
+    line(value, color=ink(ax), linestyle="--", linewidth=1, label=label, zorder=3)
     return ax

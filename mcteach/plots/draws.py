@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from .canvas import BAD, GOOD, MUTED, PROPOSAL, TARGET, TRUTH, figure
+from .canvas import BAD, GOOD, MUTED, PROPOSAL, TARGET, figure
+from .paper import ink
 
 
 def densities(
@@ -93,7 +94,7 @@ def shares(draws: ArrayLike, edges: ArrayLike, exact: ArrayLike, *, ax: Axes | N
     reach = 1.96 * np.sqrt(share * (1 - share) / np.size(draws))
     look = {"color": TARGET, "alpha": 0.5, "ecolor": TARGET, "label": "simulated ± 1.96 MCSE"}
     ax.bar(centres, share, 0.9 * np.diff(ends), yerr=reach, **look)  # type: ignore[arg-type]
-    ax.plot(centres, exact, ".", color=TRUTH, label="exact")
+    ax.plot(centres, exact, ".", color=ink(ax), label="exact")
     ax.set_ylabel("probability")
     return ax
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..crude import mean
 from ..estimate import Estimate
 from .canvas import BAD, GOOD, MUTED, TARGET, figure, log_label, truth_line
+from .paper import ink
 
 
 def running_estimate(
@@ -82,7 +83,7 @@ def comparison(result: Any, *, ax: Any = None) -> Any:
             right.plot([low, high], [row, row], color=color, linewidth=2)
             right.plot(ratio.value, row, "o", color=color, markersize=4)
         else:
-            right.text(1, row, " no variance to compare", va="center")
+            right.text(1, row, " no variance to compare", va="center", color=ink(right))
     if result.truth is not None:
         truth_line(result.truth, ax=left, vertical=True)
     right.axvline(1, color=MUTED, linewidth=1, zorder=0)

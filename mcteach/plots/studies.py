@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from .._inputs import as_vector
-from .canvas import BAD, MUTED, TARGET, TRUTH, figure, truth_line
+from .canvas import BAD, MUTED, TARGET, figure, truth_line
+from .paper import ink
 
 
 def lollipop(
@@ -30,12 +31,8 @@ def lollipop(
     y, values, margin = np.arange(len(rows)), rows["value"], 1.96 * rows["mcse"]
     ax.hlines(y, ideal, values, color=TARGET)
     ax.plot(values, y, "o", color=TARGET, markersize=4)
-    ax.plot(
-        values - margin, y, linestyle="", marker="$($", color=TRUTH, markersize=9, markeredgewidth=0
-    )
-    ax.plot(
-        values + margin, y, linestyle="", marker="$)$", color=TRUTH, markersize=9, markeredgewidth=0
-    )
+    for ends, bracket in [(values - margin, "$($"), (values + margin, "$)$")]:
+        ax.plot(ends, y, ls="", marker=bracket, color=ink(ax), markersize=9, markeredgewidth=0)
     keys = list(results.columns[: results.columns.get_loc("measure")])
     labels = [
         "\n".join([*(f"{key}: {row[key]}" for key in keys[:-1]), str(row[keys[-1]])])
