@@ -8,11 +8,11 @@ b'PNG'
 """
 
 from .crude import error_bars, genetic_drift
-from .engine import Demo
 from .further import even_points, random_walk
 from .importance import light_tails, tail_probability
 from .inference import abc_tolerance, shuffling
 from .rejection import envelope
+from .sliders import Demo
 from .studies import audit, power_study
 from .variance import antithetic_pairs
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from .. import models, plots
 from ..crude import proportion
-from .engine import DRAWS, Demo, caption, panels, seed_slider, slider
+from .sliders import DRAWS, Demo, caption, panels, seed_slider, slider
 
 _drift_matrix = cache(models.drift_matrix)
 
@@ -31,11 +31,11 @@ def _draw_error_bars(fig: Figure, n: int, seed: int) -> None:
     mcse = np.sqrt(estimate * (1 - estimate) / (n - 1))
     (ax,) = panels(fig)
     plots.intervals(estimate - 1.96 * mcse, estimate + 1.96 * mcse, 0.25, ax=ax)
-    ax.set_ylim(0.05, 0.48)
+    ax.set(ylim=(0.02, 0.48), yticks=[0.05, 0.15, 0.25, 0.35, 0.45])
     misses = np.sum(np.abs(estimate - 0.25) > 1.96 * mcse)
     caption(
         fig,
-        f"Each run breaks {n:,} sticks. The typical MCSE is {np.median(mcse):.2g}.",
+        f"Each run breaks {n:,} sticks. The typical MCSE is {np.median(mcse):#.2g}.",
         f"Intervals that miss the truth: {misses} of 40 (2 are expected on average).",
     )
 
@@ -70,9 +70,10 @@ def _draw_drift(fig: Figure, size: int, generations: int, n: int, seed: int) -> 
     ax.set(xlabel="generation", ylabel="frequency in 30 populations")
     loss = proportion(lost)
     low, high = loss.interval()
+    places = 1 - int(np.floor(np.log10(high - low)))  # two figures of the interval's width
     caption(
         fig,
-        f"Lost in {lost.sum():,} of {n:,} populations. Exact probability: {exact[0]:.3g}.",
-        f"Estimate {loss.brief}, Wilson interval {low:.2g} to {high:.2g}.",
+        f"Lost in {lost.sum():,} of {n:,} populations. Exact probability: {exact[0]:#.3g}.",
+        f"Estimate {loss.brief}, Wilson interval {low:.{places}f} to {high:.{places}f}.",
         "" if loss.reliable else "Warning: too few losses for the MCSE to be trusted.",
     )

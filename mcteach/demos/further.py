@@ -7,7 +7,7 @@ from scipy import stats
 from .. import plots
 from ..chains import chain_mean
 from ..estimate import Estimate
-from .engine import DRAWS, Demo, caption, panels, seed_slider, slider
+from .sliders import DRAWS, Demo, caption, panels, seed_slider, slider
 
 
 def even_points(dimension: int = 2, n: int = 256, seed: int = 0) -> Demo:

@@ -8,7 +8,7 @@ from .. import plots
 from ..crude import proportion
 from ..estimate import Estimate
 from ..importance import importance_sample
-from .engine import DRAWS, Demo, caption, panels, seed_slider, slider
+from .sliders import DRAWS, Demo, caption, panels, seed_slider, slider
 
 _NORMAL = stats.norm()
 
@@ -46,7 +46,7 @@ def _draw_tail(fig: Figure, gamma: float, delta: float, n: int, seed: int) -> No
     right.set_yticks([0, 1], ["weighted", "crude"])
     caption(
         fig,
-        f"Truth: P(Z > {gamma:g}) = {truth:.4g}",
+        f"Truth: P(Z > {gamma:g}) = {truth:#.4g}",
         f"Crude: {_verdict(crude)}, drawn as a Wilson interval",
         f"Importance sampling: {_verdict(weighted)}, ESS {weighted.ess:,.1f}",
     )

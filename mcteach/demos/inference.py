@@ -8,7 +8,7 @@ from .. import plots
 from ..crude import mean
 from ..estimate import Estimate
 from ..permutation import permutation_test
-from .engine import Demo, caption, panels, seed_slider, slider
+from .sliders import Demo, caption, panels, seed_slider, slider
 
 
 def abc_tolerance(epsilon: float = 0.05, n: int = 10_000, seed: int = 0) -> Demo:

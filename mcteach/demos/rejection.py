@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from .. import plots
 from ..crude import proportion
-from .engine import DRAWS, Demo, caption, panels, seed_slider, slider
+from .sliders import DRAWS, Demo, caption, panels, seed_slider, slider
 
 
 def envelope(rate: float = 1.0, multiple: float = 1.0, n: int = 3_000, seed: int = 0) -> Demo:

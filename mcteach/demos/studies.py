@@ -2,12 +2,13 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MultipleLocator
 from scipy import stats
 
 from .. import plots
 from ..crude import proportion
 from ..variance import paired_difference
-from .engine import DRAWS, Demo, caption, panels, seed_slider, slider
+from .sliders import DRAWS, Demo, caption, panels, seed_slider, slider
 
 
 def power_study(shift: float = 0.2, n: int = 300, seed: int = 0) -> Demo:
@@ -37,7 +38,13 @@ def _draw_power(fig: Figure, shift: float, n: int, seed: int) -> None:
     left.set(xlim=(-1, 2), xticks=[], ylabel="power, with 95% interval")
     plots.interval(gap, 0, ax=right, color=plots.GOOD)
     right.axhline(0, color=plots.MUTED)
-    right.set(xlim=(-1, 1), ylim=(-0.15, 0.35), xticks=[], ylabel="Wilcoxon − Welch")
+    right.set(xlim=(-1, 1), xticks=[], ylabel="Wilcoxon − Welch (same scale)")
+    # One scale for both panels, so that the lengths of the intervals can be compared by eye.
+    span = max(0.4, *(1.1 * ax.dataLim.height for ax in (left, right)))
+    for ax, floor, ceiling in [(left, -0.01, 1.01), (right, -1, 1)]:
+        bottom = np.clip(ax.dataLim.intervaly.mean() - span / 2, floor, ceiling - span)
+        ax.set_ylim(bottom, bottom + span)
+        ax.yaxis.set_major_locator(MultipleLocator(0.1))
     caption(
         fig,
         f"Welch {powers['Welch'].brief}, Wilcoxon {powers['Wilcoxon'].brief}",
@@ -70,6 +77,6 @@ def _draw_audit(fig: Figure, factor: float, runs: int, seed: int) -> None:
     )
     caption(
         fig,
-        f"Coverage {coverage.value:.0%}, with a 95% interval from {low:.1%} to {high:.1%}.",
+        f"Coverage {coverage.value:.1%}, with a 95% interval from {low:.1%} to {high:.1%}.",
         "Caught: that is below 95%." if high < 0.95 else "Not caught: that could be 95%.",
     )

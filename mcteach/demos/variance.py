@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from .. import plots
 from ..crude import mean
-from .engine import DRAWS, Demo, caption, panels, seed_slider, slider
+from .sliders import DRAWS, Demo, caption, panels, seed_slider, slider
 
 
 def antithetic_pairs(shift: float = 2.0, n: int = 1_000, seed: int = 0) -> Demo:

@@ -1,17 +1,15 @@
 """Every demo draws at the ends of its sliders, and every slider changes the picture."""
 
-import io
 import itertools
+import re
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pytest
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from PIL import Image
 
 from mcteach import demos
-from mcteach.demos.engine import panels, seed_slider
+from mcteach.demos.sliders import panels, seed_slider
 
 NAMES = [name for name in demos.__all__ if name != "Demo"]
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
@@ -34,7 +32,7 @@ def test_every_slider_changes_the_picture(name):
         assert len(pictures) == 2, slider.description
         slider.value = start
     assert not plt.get_fignums()
-    # The axes are reused, and must keep nothing from the pictures in between.
+    # The same settings give the same picture, whatever was drawn in between.
     assert bytes(demo.image.value) == opening
 
 
@@ -63,10 +61,8 @@ def test_two_demos_share_nothing():
 
 
 def test_the_tail_demo_opens_on_the_worked_example():
-    fig = Figure()
-    demo = demos.tail_probability()
-    demo.draw(fig, **{name: slider.value for name, slider in demo.sliders.items()})
-    for number in ["0.00621", "0.010 ± 0.003", "0.0057 ± 0.0004", "ESS 85.5"]:
+    fig = drawn(demos.tail_probability())
+    for number in ["0.006210", "0.010 ± 0.003", "0.0057 ± 0.0004", "ESS 85.5"]:
         assert number in fig.texts[0].get_text()
 
 
@@ -84,19 +80,42 @@ def test_a_failed_redraw_is_shown():
     assert "ZeroDivisionError" in demo.error.value
 
 
-def pixels(png):
-    return np.asarray(Image.open(io.BytesIO(png)).convert("L"), dtype=float)
+def drawn(demo, **changes):
+    fig = Figure()
+    demo.draw(fig, **{name: slider.value for name, slider in demo.sliders.items()} | changes)
+    return fig
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_the_quick_picture_is_the_one_that_matplotlib_would_draw(name):
-    demo = getattr(demos, name)()
-    demo.sliders["seed"].index = 1
-    slow = io.BytesIO()
-    demo._screen.figure.savefig(slow, format="png")
-    # Letters are moved by up to half a pixel, so compare the ink in squares of 20 pixels.
-    difference = pixels(demo.image.value) - pixels(slow.getvalue())
-    assert np.abs(difference.reshape(20, 20, 40, 20).mean(axis=(1, 3))).max() < 12
+def test_a_dark_style_changes_nothing_and_is_left_alone(name):
+    usual = bytes(getattr(demos, name)().image.value)
+    with plt.style.context(["dark_background", {"font.size": 20, "savefig.transparent": True}]):
+        before = plt.rcParams.copy()
+        assert bytes(getattr(demos, name)().image.value) == usual
+        assert plt.rcParams.copy() == before
+
+
+def test_the_first_demo_labels_the_truth_on_its_axis():
+    assert "0.25" in [
+        tick.get_text() for tick in drawn(demos.error_bars()).axes[0].get_yticklabels()
+    ]
+
+
+def test_the_ends_of_the_drift_interval_have_equal_digits_and_differ():
+    demo = demos.genetic_drift()
+    for size, generations, n in itertools.product([5, 100], [1, 20, 100], [100, 1_000]):
+        words = drawn(demo, size=size, generations=generations, n=n).texts[0].get_text()
+        low, high = re.search(r"interval (\d\.\d+) to (\d\.\d+)", words).groups()
+        assert len(low) == len(high) and float(low) < float(high), words
+
+
+def test_the_power_panels_share_a_scale_and_show_whole_intervals():
+    demo = demos.power_study()
+    for shift, n in itertools.product([0, 0.2, 0.5, 1], [100, 1_000]):
+        left, right = drawn(demo, shift=shift, n=n).axes
+        assert left.viewLim.height == pytest.approx(right.viewLim.height)
+        for ax in (left, right):
+            assert ax.viewLim.y0 <= ax.dataLim.y0 and ax.dataLim.y1 <= ax.viewLim.y1
 
 
 @pytest.mark.parametrize("write", [Axes.set_title, lambda ax, words: ax.text(0, 0, words)])

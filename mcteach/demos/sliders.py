@@ -1,15 +1,16 @@
 """A figure with sliders: live in JupyterLab, and a picture everywhere else."""
 
 import html
+import io
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import ipywidgets as widgets
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plots
-from .screen import Screen
 
 DRAWS = (100, 300, 1_000, 3_000, 10_000)  # the usual stops of a slider for n
 
@@ -45,34 +46,20 @@ def seed_slider(start: int) -> widgets.SelectionSlider:
 
 
 def panels(fig: Figure, count: int = 1) -> list[Axes]:
-    """Empty axes side by side, leaving room for a caption above and a legend below.
-
-    Making axes and their ticks costs more than all the rest of a redraw, so they are made once,
-    and only emptied after that. For the same reason, nothing is placed by measuring its text.
-    """
-    if not fig.axes:
-        margins = {"left": 0.1, "right": 0.98, "top": 0.8, "bottom": 0.23, "wspace": 0.33}
-        for ax in fig.subplots(1, count, squeeze=False, gridspec_kw=margins)[0]:
-            plots.style(ax)
-            ax.locator_params(nbins=4)
-            ax.xaxis.set_label_coords(0.5, -0.12)
-            ax.yaxis.set_label_coords(-0.065 if count == 1 else -0.17, 0.5)
-    for ax in fig.axes:
-        for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.texts]:
-            artist.remove()
-        ax.containers.clear()
-        ax.relim()
-        ax.set_autoscale_on(True)
+    """Empty axes side by side, leaving room for a caption above and a legend below."""
+    fig.clear()
+    margins = {"left": 0.1, "right": 0.98, "top": 0.8, "bottom": 0.23, "wspace": 0.33}
+    for ax in fig.subplots(1, count, squeeze=False, gridspec_kw=margins)[0]:
+        plots.style(ax)
+        ax.locator_params(nbins=4)
     return fig.axes
 
 
 def caption(fig: Figure, *lines: str) -> None:
     """Write up to three lines of results above the panels, and the first panel's legend below."""
-    text = fig.texts[0] if fig.texts else fig.text(0.1, 0.98, "", va="top", linespacing=1.4)
-    text.set_text("\n".join(lines))
-    if not fig.legends:
-        handles, labels = fig.axes[0].get_legend_handles_labels()
-        fig.legend(handles, labels, loc="lower center", ncols=4, frameon=False)
+    fig.text(0.1, 0.98, "\n".join(lines), va="top", linespacing=1.4)
+    handles, labels = fig.axes[0].get_legend_handles_labels()
+    fig.legend(handles, labels, loc="lower center", ncols=4, frameon=False)
 
 
 class Demo:
@@ -85,7 +72,6 @@ class Demo:
         self, draw: Callable[..., None], alt: str, **sliders: widgets.SelectionSlider
     ) -> None:
         self.draw, self.alt, self.sliders = draw, alt, sliders
-        self._screen = Screen()
         self.image = widgets.Image(value=self._render(), layout={"max_width": "100%"})
         self.error = widgets.HTML()
         self.widget = widgets.VBox([*sliders.values(), widgets.Box([self.image]), self.error])
@@ -93,8 +79,12 @@ class Demo:
             control.observe(self._redraw, names="value")
 
     def _render(self) -> bytes:
-        self.draw(self._screen.figure, **{name: s.value for name, s in self.sliders.items()})
-        return self._screen.png()
+        png = io.BytesIO()
+        with style.context("default"):  # the margins and colours assume it
+            fig = Figure(figsize=(8, 4), dpi=100)
+            self.draw(fig, **{name: s.value for name, s in self.sliders.items()})
+            fig.savefig(png, format="png", metadata={"Software": None})
+        return png.getvalue()
 
     def _redraw(self, change: object) -> None:
         try:
