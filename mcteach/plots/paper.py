@@ -44,7 +44,8 @@ class Paper(Figure):
     """
 
     def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options | {"facecolor": options.get("facecolor") or "white"})
+        options["facecolor"] = options.get("facecolor") or "white"
+        super().__init__(*args, **options)
         self._pale: set[str] = set()  # remembered, since the style may end before the drawing
         self._dark: set[str] = set()
 
