@@ -1,5 +1,6 @@
 """The commands of run.py: each sets up the environment, then runs a program in it."""
 
+import io
 import os
 import subprocess
 import sys
@@ -7,7 +8,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from launcher.environment import Environment, SetupError
+from launcher.environment import Environment
+from launcher.errors import SetupError
+from launcher.wheels import check_wheels
 
 ROOT = Path(__file__).resolve().parent.parent
 # Extras in pyproject.toml. A command that is not listed gets the developer's tools.
@@ -35,8 +38,9 @@ usage: python run.py COMMAND
   build [CHAPTERS]      execute solutions/ and generate notebooks/
   reseed [CHAPTERS]     rerun chapters under other seeds, to test their conclusions
   lint                  check style, formatting and types
+  wheels                check that the pins have wheels for every platform and Python
 
-The first run installs the pinned packages into .venv, which takes a few minutes."""
+The first run installs the pinned packages into .venv, and needs a network."""
 
 
 def lab(environment: Environment, arguments: list[str]) -> int:
@@ -91,6 +95,13 @@ def lint(environment: Environment, arguments: list[str]) -> int:
     return int(any(statuses))
 
 
+def wheels(environment: Environment, arguments: list[str]) -> int:
+    if arguments:
+        print("usage: python run.py wheels (it takes no arguments)", file=sys.stderr)
+        return 2
+    return check_wheels(environment.python, environment.root, environment.variables())
+
+
 COMMANDS: dict[str, Callable[[Environment, list[str]], int]] = {
     "lab": lab,
     "check": partial(pass_on, "check"),
@@ -102,6 +113,7 @@ COMMANDS: dict[str, Callable[[Environment, list[str]], int]] = {
     "build": build,
     "reseed": reseed,
     "lint": lint,
+    "wheels": wheels,
 }
 
 
@@ -120,6 +132,8 @@ def wait_for(command: list[str], environment: Environment, folder: Path) -> int:
 
 
 def main(arguments: list[str], root: Path = ROOT) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # as stderr does, for what a console can't show
+        sys.stdout.reconfigure(errors="backslashreplace")
     if arguments[:1] in (["-h"], ["--help"]):
         print(USAGE)
         return 0

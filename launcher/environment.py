@@ -1,37 +1,45 @@
-"""The pinned virtual environment: made once, checked at every start, made again when unfit.
+"""The pinned virtual environment: made once, checked at every start, replaced when out of date.
 
 Two files in it carry the state. The marker is written first, and says that the folder is ours to
 empty. The stamp is written last, and says what was installed, so an install that was cut short has
-a marker and no stamp.
+a marker and no stamp. An environment is deleted only when its replacement is complete.
 """
 
 import hashlib
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
-import sysconfig
 import tomllib
+from contextlib import suppress
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from launcher import rollback
+from launcher.errors import SetupError
+from launcher.installer import LOG, Installer, site_folders
+from launcher.link import link_clone
 from launcher.lock import try_lock
 
 MARKER = "made-by-mcteach"
 STAMP = "mcteach-stamp.json"
+ADDING = "adding-extras"  # a file that is left behind if adding to the environment fails
+KEPT = (MARKER, LOG)
 FOLDER_NAMES = (".venv", ".venv-mcteach")  # the second is for people with a .venv of their own
+UPDATE_BYTES = 500_000_000  # with less room than this, a second environment can't fit
 
-VENV_FAILED = """\
-Python could not make a virtual environment (its message is above).
-On Debian or Ubuntu, run `sudo apt install python3-venv`. Then run this command again."""
-PIP_FAILED = """\
-The packages could not be installed (pip's message is above).
-Check the network and the free disk space (1.5 GB is enough), then run this command again.
-docs/install.md lists other causes."""
+CARRYING_ON = """\
+The update did not finish, so you are carrying on with the packages you already had.
+Your work is untouched. The update will be tried again at the next start."""
 
 
-class SetupError(Exception):
-    """The environment can't be made. The message gives the cause and the fix."""
+@dataclass
+class Stamp:
+    recipe: dict[str, str]
+    extras: list[str]
+    contents: list[str]
 
 
 class Environment:
@@ -40,10 +48,13 @@ class Environment:
     def __init__(self, root: Path) -> None:
         self.root = root
         self.folder = choose_folder(root)
-        base = {"base": str(self.folder), "platbase": str(self.folder)}
-        paths = sysconfig.get_paths("venv", vars=base)
-        self.site_packages = Path(paths["purelib"])
-        self.python = Path(paths["scripts"], "python.exe" if os.name == "nt" else "python")
+        self.python = self.folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+    @property
+    def site_packages(self) -> Path:
+        for folder in site_folders(self.folder):
+            return folder
+        raise FileNotFoundError(f"{self.folder} has no site-packages")
 
     def variables(self) -> dict[str, str]:
         """Environment variables under which no other Python, package or kernel is picked up."""
@@ -57,100 +68,127 @@ class Environment:
         return variables
 
     def prepare(self, extras: frozenset[str]) -> None:
-        """Make sure that the course and these extras of pyproject.toml are installed."""
+        """Install the course and these extras of pyproject.toml, or make do with older pins."""
         try:
-            installed = self.installed_extras()
-            if installed is not None and extras <= installed:
-                return
-            self.folder.mkdir(exist_ok=True)
-            with open(self.folder / MARKER, "ab") as marker:
-                if not try_lock(marker):
-                    raise SetupError(
-                        "Another run.py is setting up this course. "
-                        "Wait for it to finish, then run this command again."
-                    )
-                self.install(extras | (installed or frozenset()), afresh=installed is None)
-        except OSError as error:
-            raise SetupError(
-                f"Could not set up {self.folder}: {error}\n"
-                "The course must be complete, in a folder you can write to, and not in use: "
-                "close JupyterLab, leave any activated environment, and try again."
-            ) from error
+            if not self.is_ready(extras):
+                self.update(extras)
+        except (OSError, SetupError, KeyboardInterrupt) as error:
+            if isinstance(error, OSError):
+                error = SetupError(
+                    f"Could not set up {self.folder}: {error}\n"
+                    "The course must be complete, in a folder you can write to, on a disk with "
+                    "room, and not in use: close JupyterLab, leave any activated environment, "
+                    "and try again."
+                )
+            stamp = self.working_stamp()
+            if stamp is None or not extras <= set(stamp.extras):
+                raise error from None
+            print(f"{error}\n\n{CARRYING_ON}\n", file=sys.stderr, flush=True)
+        with suppress(OSError):  # a read-only environment keeps the link that it has
+            link_clone(self.site_packages)
 
-    def recipe(self) -> dict[str, str]:
-        """Everything that, when it changes, makes the environment unfit."""
-        project = tomllib.loads((self.root / "pyproject.toml").read_text("utf-8"))["project"]
-        pins = (self.root / "constraints.txt").read_text("utf-8") + json.dumps(project)
+    def is_ready(self, extras: frozenset[str]) -> bool:
+        stamp = self.working_stamp()
+        return stamp is not None and extras <= set(stamp.extras) and self.is_current(stamp)
+
+    def working_stamp(self) -> Stamp | None:
+        """The stamp of a finished install whose Python runs, however old. None if there is none."""
+        if rollback.unfinished(self.folder):
+            return None
+        probe = [str(self.python), "-c", "import sys; sys.exit(sys.prefix == sys.base_prefix)"]
+        try:
+            stored = json.loads((self.folder / STAMP).read_bytes())
+            subprocess.run(probe, env=self.variables(), capture_output=True, check=True)
+            return Stamp(stored["recipe"], list(stored["extras"]), list(stored["contents"]))
+        except (OSError, ValueError, KeyError, TypeError, subprocess.CalledProcessError):
+            return None
+
+    def is_current(self, stamp: Stamp) -> bool:
+        return (
+            stamp.recipe == self.recipe(stamp.extras, stamp.contents)
+            and set(filter(is_tracked, stamp.contents)) <= self.contents()
+        )
+
+    def recipe(self, extras: list[str], contents: list[str]) -> dict[str, str]:
+        """Everything that, when it changes, puts an install of these packages out of date."""
+        project = self.project()
+        needs = [*project["dependencies"]]
+        for extra in extras:
+            needs += project["optional-dependencies"].get(extra, [])
+        installed = {package_name(name.split("-")[0]) for name in contents if "-" in name}
+        for line in (self.root / "constraints.txt").read_text("utf-8").splitlines():
+            if package_name(line.split("==")[0]) in installed:
+                needs.append(line.split("#")[0].strip())
+        pins = json.dumps([sorted(needs), project.get("scripts")])
         return {
             "pins": hashlib.sha256(pins.encode()).hexdigest(),
             "python": f"{os.path.realpath(sys.base_prefix)} {sys.version}",
             "folder": str(self.folder),
         }
 
-    def installed_extras(self) -> frozenset[str] | None:
-        """The extras of a complete, current and working install. None if there is no such."""
+    def project(self) -> dict:
         try:
-            stamp = json.loads((self.folder / STAMP).read_bytes())
-            fit = (
-                stamp["recipe"] == self.recipe()
-                and set(stamp["contents"]) <= self.contents()
-                and self.run(
-                    str(self.python), "-c", "import sys; assert sys.prefix != sys.base_prefix"
-                )
-            )
-            return frozenset(stamp["extras"]) if fit else None
-        except (OSError, ValueError, KeyError, TypeError):
-            return None
+            return tomllib.loads((self.root / "pyproject.toml").read_text("utf-8"))["project"]
+        except (ValueError, KeyError) as error:
+            raise SetupError(
+                f"pyproject.toml is damaged ({error}). Restore it: git checkout HEAD pyproject.toml"
+            ) from error
 
     def contents(self) -> set[str]:
-        """What is in site-packages, but for the tools that people upgrade when pip suggests it."""
-        names = os.listdir(self.site_packages)
-        return {name for name in names if not name.startswith(("pip", "__pycache__"))}
+        sites = site_folders(self.folder)
+        return {name for site in sites for name in os.listdir(site) if is_tracked(name)}
 
-    def install(self, extras: frozenset[str], *, afresh: bool) -> None:
-        recipe = self.recipe()
-        print(f"Installing into {self.folder.name}. This takes a few minutes, once.", flush=True)
-        (self.folder / STAMP).unlink(missing_ok=True)
-        if afresh:
-            self.empty()
-            self.make_venv()
-        self.pip_install(f".[{','.join(sorted(extras))}]" if extras else ".")
-        self.link_clone()
-        stamp = {"recipe": recipe, "extras": sorted(extras), "contents": sorted(self.contents())}
-        (self.folder / STAMP).write_text(json.dumps(stamp, indent=1), "utf-8")
+    def update(self, extras: frozenset[str]) -> None:
+        self.folder.mkdir(exist_ok=True)
+        with open(self.folder / MARKER, "ab") as marker:
+            if not try_lock(marker):
+                raise SetupError(
+                    "Another run.py is setting up this course. "
+                    "Wait for it to finish, then run this command again."
+                )
+            rollback.recover(self.folder, KEPT)
+            if self.is_ready(extras):
+                return
+            (self.folder / LOG).unlink(missing_ok=True)
+            stamp = self.working_stamp()
+            had = frozenset(stamp.extras if stamp else ())
+            optional = stamp is not None and extras <= had
+            if optional:
+                print("Updating the course's packages. Ctrl-C skips this for today.", flush=True)
+                if shutil.disk_usage(self.folder).free < UPDATE_BYTES:
+                    raise SetupError("The disk is too full for the update. Free some space.")
+            else:
+                print(f"Installing the course's packages into {self.folder.name}.", flush=True)
+            installer = Installer(
+                self.root, self.folder, self.python, self.variables(), patient=not optional
+            )
+            if stamp and self.is_current(stamp) and not (self.folder / ADDING).exists():
+                (self.folder / ADDING).touch()  # same pins, so what is there stays as it is
+                self.install(installer, extras | had)
+                (self.folder / ADDING).unlink()
+            else:
+                with rollback.replacing(self.folder, KEPT):
+                    installer.make_venv()
+                    self.install(installer, extras | had)
 
-    def empty(self) -> None:
-        """Delete all but the marker, so that the folder is still ours if this is interrupted."""
-        for path in list(self.folder.iterdir()):
-            if path.is_dir() and not path.is_symlink():
-                shutil.rmtree(path)
-            elif path.name != MARKER:
-                path.unlink()
+    def install(self, installer: Installer, extras: frozenset[str]) -> None:
+        names = sorted(extras)
+        installer.install(f".[{','.join(names)}]" if names else ".")
+        link_clone(self.site_packages)
+        contents = sorted(self.contents())
+        stamp = Stamp(self.recipe(names, contents), names, contents)
+        draft = self.folder / f"{STAMP}.tmp"
+        draft.write_text(json.dumps(asdict(stamp), indent=1), "utf-8")
+        draft.replace(self.folder / STAMP)
 
-    def make_venv(self) -> None:
-        # If the environment was activated, sys.executable has just been deleted.
-        python = getattr(sys, "_base_executable", sys.executable)
-        if not self.run(python, "-m", "venv", str(self.folder)):
-            raise SetupError(VENV_FAILED)
 
-    def pip_install(self, target: str) -> None:
-        pip = [str(self.python), "-m", "pip", "install", "--disable-pip-version-check", "--no-user"]
-        pip.append("--no-compile")  # Python compiles the few modules it needs as it imports them
-        if not self.run(*pip, "--constraint", "constraints.txt", "--editable", target):
-            raise SetupError(PIP_FAILED)
+def is_tracked(name: str) -> bool:
+    """False for the installers, which people upgrade, and for our link, which each start mends."""
+    return not re.fullmatch(r"(pip|uv)(-.*)?|__pycache__|.*mcteach.*", name)
 
-    def link_clone(self) -> None:
-        """Make the editable install's path to the clone relative, and so plain ASCII.
 
-        It is written as UTF-8, but older Pythons read it in the system's code page, which loses
-        a folder with accents on Windows.
-        """
-        relative = os.path.relpath(self.root, self.site_packages)
-        for link in self.site_packages.glob("*mcteach*.pth"):
-            link.write_text(relative + "\n", "ascii")
-
-    def run(self, *command: str) -> bool:
-        return subprocess.run(command, cwd=self.root, env=self.variables()).returncode == 0
+def package_name(name: str) -> str:
+    return re.sub(r"[-_.]+", "-", name.strip()).lower()
 
 
 def choose_folder(root: Path) -> Path:
