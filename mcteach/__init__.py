@@ -9,9 +9,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from mcteach._moved import MOVED
 from mcteach.chains import chain_mean
-from mcteach.comparison import compare_estimators
-from mcteach.controls import control_variate
 from mcteach.crude import (
     RunningMean,
     expectation,
@@ -22,16 +21,22 @@ from mcteach.crude import (
     standard_deviation,
 )
 from mcteach.estimate import Estimate
-from mcteach.importance import importance_sample
+from mcteach.importance import ess, importance_sample, pareto_smooth, resample, truncate
 from mcteach.likelihood_free import abc_rejection, abc_smc, learn_summaries
-from mcteach.measures import performance, plan_replicates, quantile, relative_precision
 from mcteach.permutation import permutation_test
 from mcteach.quasi import quasi_monte_carlo
 from mcteach.rejection import rejection_sample
-from mcteach.reporting import report
-from mcteach.study import replicate_data, simulate
-from mcteach.variance import antithetic, latin_hypercube, paired_difference, stratified
-from mcteach.weights import ess, pareto_smooth, resample, truncate
+from mcteach.study.measures import performance, plan_replicates, quantile, relative_precision
+from mcteach.study.reporting import report
+from mcteach.study.simulation import replicate_data, simulate
+from mcteach.variance import (
+    antithetic,
+    compare_estimators,
+    control_variate,
+    latin_hypercube,
+    paired_difference,
+    stratified,
+)
 
 if TYPE_CHECKING:
     from mcteach.checks import check, hint
@@ -83,6 +88,8 @@ def __getattr__(name: str) -> Any:
         return getattr(import_module("mcteach.checks"), name)
     if name == "datasets":  # needs pandas
         return import_module("mcteach.datasets")
+    if f"mcteach.{name}" in MOVED:
+        return import_module(f"mcteach.{name}")
     raise AttributeError(f"module 'mcteach' has no attribute {name!r}")
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from mcteach._inputs import Floats, as_floats, refuse
-from mcteach._summary import Summary
-from mcteach.diagnostics import judge
+from mcteach._core.inputs import Floats, as_floats, refuse
+from mcteach.diagnostics.summary import Summary
+from mcteach.diagnostics.terms import judge
 from mcteach.estimate import Estimate
 
 SHORTEST = 8  # draws in a chain; with fewer, its halves have no autocorrelations to add up

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcteach._distributions import Distribution, draw, draw_shape
-from mcteach._inputs import (
+from mcteach._core.distributions import Distribution, draw, draw_shape
+from mcteach._core.inputs import (
     Floats,
     Function,
     Seed,
@@ -22,9 +22,9 @@ from mcteach._inputs import (
     is_boolean,
     refuse,
 )
-from mcteach._resources import batch_sizes
-from mcteach._summary import Summary
-from mcteach.diagnostics import NO_MISSES, judge
+from mcteach._core.resources import batch_sizes
+from mcteach.diagnostics.summary import Summary
+from mcteach.diagnostics.terms import NO_MISSES, judge
 from mcteach.estimate import Estimate, Proportion
 
 FEWEST_HITS = 10

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import scipy
 
-from mcteach._inputs import as_count, as_number
+from mcteach._core.inputs import as_count, as_number
 
 
 @dataclass(frozen=True, repr=False)
@@ -118,7 +118,7 @@ def _critical_value(level: float, df: float) -> float:
 def _plus_minus(value: float, mcse: float) -> str:
     """The MCSE to one digit (two if it starts with 1 or 2), and the value to the same place."""
     if not (math.isfinite(value) and math.isfinite(mcse)):
-        return f"{value:z.6g} ± {'∞' if mcse == math.inf else '?'}"
+        return f"{value:z.6g} ± {'inf' if mcse == math.inf else '?'}"
     if mcse <= 1e-15 * abs(value):  # exact but for rounding, which differs between processors
         return f"{value:z.12g} ± 0"
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mcteach._distributions import Distribution
-from mcteach._inputs import Function, Seed, as_count, as_generator
-from mcteach._inversion import WORKING_COPIES, as_coordinates
-from mcteach._resources import require_memory
+from mcteach._core.distributions import Distribution
+from mcteach._core.inputs import Function, Seed, as_count, as_generator
+from mcteach._core.inversion import WORKING_COPIES, as_coordinates
+from mcteach._core.resources import require_memory
 from mcteach.estimate import Estimate
-from mcteach.variance import mean_of_designs
+from mcteach.variance.designs import mean_of_designs
 
 
 def quasi_monte_carlo(

@@ -1,12 +1,17 @@
 """The package's public face."""
 
+import ast
 import subprocess
 import sys
-from importlib import metadata
+from graphlib import TopologicalSorter
+from importlib import import_module, metadata
+from importlib.util import resolve_name
+from pathlib import Path
 
 import pytest
 
 import mcteach as mc
+from mcteach._moved import MOVED
 
 
 def test_the_methods_load_no_plotting_notebook_or_table_library():
@@ -43,3 +48,53 @@ def test_an_unknown_name_is_an_attribute_error():
 
 def test_version_is_the_installed_one():
     assert mc.__version__ == metadata.version("mcteach")
+
+
+# From the bottom up: a module imports only from its own entry, or from an earlier line.
+LAYERS = [
+    "_core _moved",
+    "diagnostics estimate",
+    "crude chains models datasets",
+    "importance rejection variance permutation study",
+    "likelihood_free quasi",
+    "plots",
+    "checks demos",
+    "course",
+]
+PACKAGE = Path(mc.__file__).parent
+
+
+def imports_by_module():
+    """The package's modules that each of its modules imports, at the top or in a function."""
+    paths = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    found = {}
+    for module, path in paths.items():
+        found[module] = set()
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                origin = "." * node.level + (node.module or "")
+                origin = resolve_name(origin, module.rpartition(".")[0])
+                for alias in node.names:
+                    named = f"{origin}.{alias.name}"
+                    options = (named, f"{named}.__init__", origin, f"{origin}.__init__")
+                    found[module] |= set([name for name in options if name in paths][:1])
+    return found
+
+
+def test_imports_run_one_way():
+    imports = imports_by_module()
+    TopologicalSorter(imports).prepare()  # raises on a cycle
+    level = {entry: i for i, line in enumerate(LAYERS) for entry in line.split()}
+    for module, imported in imports.items():
+        entry = module.split(".")[1]
+        for other in {name.split(".")[1] for name in imported} - {entry, "__init__"}:
+            assert entry.startswith("__") or level[other] < level[entry], f"{module}: {other}"
+
+
+@pytest.mark.parametrize("old", MOVED)
+def test_an_old_path_is_the_new_module_itself(old):
+    assert import_module(old) is import_module(MOVED[old])
+    assert import_module(old).__spec__.name == MOVED[old]

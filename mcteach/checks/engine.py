@@ -10,11 +10,11 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from . import chapters
 from .feedback import Feedback, Hint, Mistake, NotAttempted
 
 # A judge tries an answer on inputs drawn from the generator. It raises Mistake, or returns a
@@ -54,9 +54,8 @@ def written(name: str, *, hints: Sequence[str]) -> None:
 
 def exercises() -> dict[str, Exercise]:
     """Every exercise in the course, by id."""
-    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
-        if module.name.startswith("chapter"):
-            importlib.import_module(f".{module.name}", __package__)
+    for module in pkgutil.iter_modules(chapters.__path__, f"{chapters.__name__}."):
+        importlib.import_module(module.name)
     return dict(_EXERCISES)
 
 
@@ -87,7 +86,8 @@ def check(exercise: str, answer: Any, *, rng: int | np.random.Generator | None =
     generator = np.random.default_rng(rng)
     try:
         with _quiet(), _time_limit():
-            return Feedback(name, True, judge(answer, generator))
+            confirmed = judge(answer, generator)
+        return Feedback(name, True, confirmed)
     except NotAttempted as gap:
         return Feedback(name, False, f'{gap} For help, run `mc.hint("{name}")`.', attempted=False)
     except Mistake as mistake:

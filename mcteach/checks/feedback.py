@@ -2,7 +2,13 @@
 
 import html
 import re
+import sys
+import unicodedata
 from dataclasses import dataclass
+
+# Symbols that Windows' usual encoding, cp1252, lacks. Letters are spelt out by their names.
+SYMBOLS = {"−": "-", "√": "sqrt ", "∫": "integral ", "Σ": "sum ", "Π": "product ", "∞": "infinity"}
+SYMBOLS |= {"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->", "\u0302": "-hat", "±": "+/-"}
 
 
 class Mistake(Exception):
@@ -22,11 +28,14 @@ class Feedback:
     message: str
     attempted: bool = True
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "message", _printable(self.message))
+
     def __bool__(self) -> bool:
         return self.passed
 
     def __repr__(self) -> str:
-        return f"{self._heading} {self.message}"
+        return _plain(f"{self._heading} {self.message}")
 
     def _repr_html_(self) -> str:
         colour = "#009e73" if self.passed else "#d55e00" if self.attempted else "#999999"
@@ -45,11 +54,35 @@ class Hint:
     heading: str
     message: str
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "message", _printable(self.message))
+
     def __repr__(self) -> str:
-        return f"{self.heading} {self.message}"
+        return _plain(f"{self.heading} {self.message}")
 
     def _repr_html_(self) -> str:
         return _box(self.heading, self.message, "#0072b2")
+
+
+def _printable(text: str) -> str:
+    """The text in characters that this program can print."""
+    return _plain(text, getattr(sys.stdout, "encoding", None) or "utf-8")
+
+
+def _plain(text: str, encoding: str = "cp1252") -> str:
+    """The text, with any character that the encoding lacks spelt out."""
+    return "".join(char if char.encode(encoding, "ignore") else _spelt(char) for char in text)
+
+
+def _spelt(char: str) -> str:
+    if char in SYMBOLS:
+        return SYMBOLS[char]
+    name = unicodedata.name(char, "?").lower()
+    if name.startswith("greek"):
+        return name.split()[-1].replace("lamda", "lambda")
+    place = "^" if "superscript" in name or "modifier" in name else "_" * ("subscript" in name)
+    base = unicodedata.normalize("NFKD", char).replace("−", "-").encode("ascii", "ignore")
+    return place + (base.decode() or "?")
 
 
 def _box(heading: str, message: str, colour: str) -> str:

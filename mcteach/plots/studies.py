@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .._inputs import as_vector
+from .._core.inputs import as_vector
 from .canvas import BAD, MUTED, TARGET, figure, truth_line
 from .paper import ink
 

@@ -1,0 +1,9 @@
+"""Can an average be trusted? Read `terms` first.
+
+It judges a `summary` of the terms by a `pareto` fit to their tail. `probes` looks at a target where
+the draws did not go.
+"""
+
+from mcteach.diagnostics.terms import Verdict, judge
+
+__all__ = ["Verdict", "judge"]

@@ -1,0 +1,8 @@
+"""Approximate Bayesian computation (chapter 06). Read `samplers` first.
+
+They draw from a `prior`, run the user's `model`, and return a `posterior`.
+"""
+
+from mcteach.likelihood_free.samplers import abc_rejection, abc_smc, learn_summaries
+
+__all__ = ["abc_rejection", "abc_smc", "learn_summaries"]
