@@ -98,3 +98,8 @@ def test_imports_run_one_way():
 def test_an_old_path_is_the_new_module_itself(old):
     assert import_module(old) is import_module(MOVED[old])
     assert import_module(old).__spec__.name == MOVED[old]
+
+
+@pytest.mark.parametrize("name", mc.__all__)
+def test_every_public_name_has_an_example(name):
+    assert ">>>" in getattr(mc, name).__doc__  # which pytest runs as a doctest

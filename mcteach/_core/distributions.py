@@ -30,7 +30,8 @@ def is_discrete(dist: Distribution) -> bool:
 
 def draws_slowly(dist: Distribution) -> bool:
     """True for a subclass that gives only a density, which SciPy inverts one draw at a time."""
-    kind, base = type(getattr(dist, "dist", dist)), scipy.stats.rv_continuous
+    kind: Any = type(getattr(dist, "dist", dist))
+    base = scipy.stats.rv_continuous  # _rvs and _ppf are its documented hooks for subclasses
     return issubclass(kind, base) and kind._rvs is base._rvs and kind._ppf is base._ppf
 
 

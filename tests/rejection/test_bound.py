@@ -100,14 +100,14 @@ def test_a_low_bound_is_refused_even_where_no_draw_goes(target, proposal, bound,
 @pytest.mark.parametrize(
     ("target", "proposal", "where"),
     [
-        (CAUCHY, NORMAL, "∞"),
-        (stats.t(3), stats.t(5), "∞"),
-        (stats.t(4.99), stats.t(5), "∞"),
-        (NORMAL, stats.norm(0, 0.999), "∞"),
-        (stats.laplace(), NORMAL, "∞"),  # the target underflows
-        (stats.gamma(1.1), stats.expon(), r"\+∞"),
-        (stats.geom(0.5), stats.poisson(3), r"\+∞"),
-        (stats.zipf(2), stats.zipf(2.5), r"\+∞"),
+        (CAUCHY, NORMAL, "infinity"),
+        (stats.t(3), stats.t(5), "infinity"),
+        (stats.t(4.99), stats.t(5), "infinity"),
+        (NORMAL, stats.norm(0, 0.999), "infinity"),
+        (stats.laplace(), NORMAL, "infinity"),  # the target underflows
+        (stats.gamma(1.1), stats.expon(), r"\+infinity"),
+        (stats.geom(0.5), stats.poisson(3), r"\+infinity"),
+        (stats.zipf(2), stats.zipf(2.5), r"\+infinity"),
         (stats.beta(0.5, 0.5), UNIFORM, "x = [01],"),
         (stats.beta(1, 0.97), UNIFORM, "x = 1,"),
         (UNIFORM, stats.beta(2, 1), "x = 0,"),

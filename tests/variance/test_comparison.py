@@ -70,7 +70,7 @@ def test_coverage_shows_a_wrong_mcse():
 def test_methods_that_never_vary():
     exact = {"exact": normal(0, 0), "rounding": normal(1e-17)}
     result = compare_estimators({"base": normal(1), **exact}, 10, repeats=40, truth=0, rng=1)
-    assert list(result.table().loc["exact"]) == ["0", "∞", "40 of 40"]
+    assert list(result.table().loc["exact"]) == ["0", "inf", "40 of 40"]
     assert result.variance_ratios["rounding"].interval() == (math.inf, math.inf)
     assert "biased" not in str(result)
     flipped = compare_estimators({"a": normal(0), "b": normal(1), "c": normal(0)}, 10, rng=1)

@@ -1,6 +1,5 @@
 """Variance reductions: formulas, exact cases, warnings and bad input."""
 
-import doctest
 import math
 
 import numpy as np
@@ -10,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from mcteach import comparison, controls, variance
 from mcteach._core.inversion import invert
 from mcteach.variance.designs import (
     antithetic,
@@ -49,12 +47,6 @@ def said(estimate):
 @pytest.fixture
 def z():
     return np.random.default_rng(1).normal(size=1000)
-
-
-@pytest.mark.parametrize("module", [variance, controls, comparison])
-def test_docstring_examples(module):
-    results = doctest.testmod(module)
-    assert results.attempted > 0 and results.failed == 0
 
 
 @each_sampler
