@@ -1,0 +1,104 @@
+"""What users stored with the release opens whole. Only the command line is used."""
+
+import csv
+import json
+import shutil
+import tarfile
+from pathlib import Path
+
+import pytest
+from released.interface import CLONE
+from released.store import COMMENT, WORDS, answer, mcteach
+
+EDITED, UNEDITED = "00_start_here.ipynb", "09_auditing_monte_carlo_code.ipynb"
+COLUMNS = ["status", "ex 0.1", "ex 0.2", "ex 90.1", "total", "out of"]
+MARKS = {
+    "s1": ["complete", "3", "1.5", "5", "9.5", "10"],  # 1.5 was given by hand
+    "s2": ["to mark by hand", "3", "unmarked", "0", "unmarked", "10"],
+}
+
+
+@pytest.fixture
+def stored(tmp_path):
+    with tarfile.open(Path(__file__).with_name("stored.tar.xz")) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # from Python 3.11.4
+        archive.extractall(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def course(stored):
+    pytest.importorskip("nbgrader")
+    return stored / "course"
+
+
+def marks(course):
+    with open(course / "marks" / "quiz.csv", encoding="utf-8-sig", newline="") as file:
+        return {row["student"]: [row[c] for c in COLUMNS] for row in csv.DictReader(file)}
+
+
+def grade(course, *arguments):
+    (course / "marks" / "quiz.csv").unlink()  # so that the marks read are today's
+    return mcteach("grade", "quiz", *arguments, "--jobs", "1", folder=course.parent)
+
+
+def feedback(course, student):
+    return (course / "feedback" / student / "quiz" / "quiz.html").read_text(encoding="utf-8")
+
+
+def test_an_update_keeps_the_edit_and_replaces_the_unedited_chapter(stored):
+    later, work = stored / "later", stored / "work"
+    shutil.copytree(CLONE / "mcteach", later / "mcteach")
+    (later / "notebooks").mkdir()
+    for name in (EDITED, UNEDITED):
+        notebook = json.loads((CLONE / "notebooks" / name).read_bytes())
+        notebook["cells"][0]["source"] = "# A later edition"
+        (later / "notebooks" / name).write_text(json.dumps(notebook), encoding="utf-8")
+    edited = (work / EDITED).read_bytes()
+    assert WORDS.encode() in edited
+
+    mcteach("init", str(work), folder=later)
+
+    assert (work / EDITED).read_bytes() == edited
+    updated = {p.name for p in work.glob("*.ipynb") if b"A later edition" in p.read_bytes()}
+    assert updated == {"00_start_here.new.ipynb", UNEDITED}  # only the record can tell them apart
+
+
+def test_the_edited_notebook_still_runs_and_passes(stored):
+    report = mcteach("check", f"work/{EDITED}", folder=stored)
+    assert any("0.1" in line and "passed" in line for line in report.splitlines()), report
+
+
+def test_a_new_submission_is_graded_beside_the_stored_marks(course):
+    assert marks(course) == MARKS
+    secret = json.loads((course / "mcteach.json").read_bytes())["secret"]
+    graded = {path: path.read_bytes() for path in course.glob("autograded/*/quiz/quiz.ipynb")}
+    handed_out = course / "release" / "quiz" / "quiz.ipynb"
+    answer(handed_out, course.parent / "downloads" / "s3_quiz.ipynb", wrong="shortest_piece")
+
+    grade(course, "downloads")
+
+    assert marks(course) == MARKS | {
+        "s3": ["to mark by hand", "0", "unmarked", "5", "unmarked", "10"]
+    }
+    assert len(graded) == 2
+    assert {path: path.read_bytes() for path in graded} == graded  # known work is not run again
+    assert secret in (course / "mcteach.json").read_text(encoding="utf-8")
+
+
+def test_grading_again_gives_the_same_marks_and_keeps_the_hand_mark(course):
+    shutil.rmtree(course / "feedback")
+    graded = {path: path.stat().st_mtime for path in course.glob("autograded/*/quiz/quiz.ipynb")}
+
+    grade(course, "--again")
+
+    assert [path.stat().st_mtime != before for path, before in graded.items()] == [True, True]
+    assert marks(course) == MARKS
+    assert COMMENT in feedback(course, "s1")
+
+
+def test_the_private_exercise_makes_another_assignment(course):
+    mcteach("assign", "resit", "90.1", "--private", "mine.py", folder=course.parent)
+    handed_out = (course / "release" / "resit" / "resit.ipynb").read_text(encoding="utf-8")
+    assert "def mean_square" in handed_out
+    assert "rng.uniform(0, width" not in handed_out
