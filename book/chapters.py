@@ -13,8 +13,9 @@ from PIL import Image
 
 from mcteach.checks import Hint
 from mcteach.checks.engine import exercises
-from mcteach.course.answers import remove_answers
-from mcteach.course.source import CellError, assign_ids, tag
+from mcteach.course.authoring.markers import remove_answers
+from mcteach.course.authoring.source import CellError, assign_ids, tag
+from mcteach.course.exercises import read_heading
 
 Cells = list[NotebookNode]
 ANSWERS = ("starter", "check", "written", "solution")
@@ -88,7 +89,9 @@ def _arranged(section: Cells) -> Cells:
 
 
 def _hints(statement: NotebookNode) -> Cells:
-    name = statement.source.partition(":")[0].split()[-1]
+    if not (heading := read_heading(statement.source)):
+        raise CellError(statement, "an exercise must begin with its heading.")
+    name = heading.id
     if name not in (known := exercises()):
         raise CellError(statement, f"mcteach/checks has no exercise {name}. See docs/checks.md.")
     hints = [" ".join(hint.split()) for hint in known[name].hints]

@@ -9,6 +9,7 @@ import nbformat
 from book import BookError
 from book.chapters import reading_copy
 from book.reference import reference_pages
+from mcteach.course.chapters import chapter_files
 
 FIRST_FURTHER_CHAPTER = "10"
 BESIDE_THE_CHAPTERS = ("choosing", "glossary")
@@ -61,7 +62,7 @@ def mathjax() -> Path:
 
 
 def _write_chapters(root: Path, source: Path) -> list[str]:
-    solutions = sorted((root / "solutions").glob("[0-9][0-9]_*.ipynb"))
+    solutions = chapter_files(root / "solutions", ".ipynb")
     if not solutions:
         raise BookError(f"{root / 'solutions'} holds no chapters. Run `python run.py build`.")
     for path in solutions:

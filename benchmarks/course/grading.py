@@ -16,7 +16,7 @@ from pathlib import Path
 import nbformat
 
 from mcteach.course import cli
-from mcteach.course.execute import execute
+from mcteach.course.authoring.execute import execute
 
 
 def make_class(course: Path, name: str, folder: Path, size: int) -> None:

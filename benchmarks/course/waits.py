@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 
 import mcteach as mc
 from mcteach import demos
-from mcteach.course.execute import execute
+from mcteach.course.authoring.execute import execute
 
 ROOT = Path(__file__).parents[2]
 

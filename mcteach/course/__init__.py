@@ -1,7 +1,5 @@
-"""Running the course: the command line, the student's work folder and the notebook build."""
+"""Running the course. The commands are `cli` (which is `mcteach`), `build` and `reseed`.
 
-import sys
-
-# jsonschema's optional check of "iri" strings, which Jupyter's schemas don't have, spends seconds
-# building a parser on import. None makes the import fail, which jsonschema allows for.
-sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+`student` keeps a work folder, `authoring` turns sources into notebooks, and `homework`, which draws
+on `authoring`, sets and grades assignments. The other modules here are what the three share.
+"""

@@ -10,11 +10,14 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from mcteach.course.execute import execute
-from mcteach.course.outputs import require_same_lessons, require_verdict
-from mcteach.course.pairs import ipynb_text, py_text
-from mcteach.course.source import BuildError, CellError, read_source, sources
-from mcteach.course.student import student_copy
+from mcteach.course.authoring.execute import execute
+from mcteach.course.authoring.outputs import require_same_lessons, require_verdict
+from mcteach.course.authoring.pairs import ipynb_text, py_text
+from mcteach.course.authoring.source import BuildError, CellError, read_source, sources
+from mcteach.course.authoring.student_copy import student_copy
+from mcteach.course.chapters import ChapterError, select_chapters
+from mcteach.course.files import write_atomically
+from mcteach.course.startup import tolerate_any_console
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 
@@ -40,9 +43,8 @@ def build_chapter(path: Path) -> list[Path]:
         folder / f"{path.stem}.ipynb": ipynb_text(student),
         folder / path.name: py_text(copy),
     }
-    folder.mkdir(exist_ok=True)
     for file, text in files.items():
-        file.write_text(text, encoding="utf-8", newline="\n")
+        write_atomically(file, text.encode())
     return list(files)
 
 
@@ -54,19 +56,12 @@ def select(root: Path, chapters: Sequence[str]) -> list[Path]:
             f"There is no chapter named like 02_topic.py in {root / 'solutions'}. "
             "Give the folder that holds solutions/ with --root."
         )
-    chosen = []
-    for chapter in chapters:
-        name = Path(chapter).stem.zfill(2)
-        matches = [path for path in available if name in (path.name[:2], path.stem)]
-        if not matches:
-            numbers = ", ".join(path.name[:2] for path in available)
-            raise BuildError(f"There is no chapter {chapter!r}. Choose from {numbers}.")
-        chosen += matches
-    return sorted(set(chosen)) or available
+    return select_chapters(available, chapters)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Build the chosen chapters, going on past any that fails. Returns the exit status."""
+    tolerate_any_console()
     parser = argparse.ArgumentParser(
         prog="python -m mcteach.course.build",
         description="Execute chapters and generate the student's copies.",
@@ -76,7 +71,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     try:
         paths = select(options.root, options.chapters)
-    except BuildError as error:
+    except (BuildError, ChapterError) as error:
         print(error, file=sys.stderr)
         return 2
 

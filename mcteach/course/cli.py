@@ -1,22 +1,27 @@
 """The `mcteach` command."""
 
 import argparse
-import io
 import math
 import os
 import sys
 from pathlib import Path
 
-from mcteach.course import lab, workfolder
 from mcteach.course.homework.commands import add_commands
 from mcteach.course.reading import NotebookError
-from mcteach.course.reset import reset
+from mcteach.course.startup import import_jsonschema_quickly, tolerate_any_console
+from mcteach.course.student import lab, workfolder
+from mcteach.course.student.reset import reset
 
 DEFAULT_FOLDER = "work"
 CELL_SECONDS = 60
 
 
 def make_parser() -> argparse.ArgumentParser:
+    return _parsers()[0]
+
+
+def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """The parser of the whole command line, and those of the homework commands by name."""
     parser = argparse.ArgumentParser(prog="mcteach", description="A Monte Carlo course.")
     commands = parser.add_subparsers(dest="command", required=True)
     summaries = {
@@ -58,8 +63,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     command.set_defaults(run=run_check)
 
-    add_commands(commands)
-    return parser
+    return parser, add_commands(commands)
 
 
 def seconds(text: str) -> float:
@@ -96,7 +100,7 @@ def run_reset(parsed: argparse.Namespace) -> int:
 
 
 def run_check(parsed: argparse.Namespace) -> int:
-    from mcteach.course.progress import check_notebook  # slow to import
+    from mcteach.course.student.progress import check_notebook  # slow to import
 
     lines, finished = check_notebook(full_path(parsed.notebook), parsed.timeout)
     print(*lines, sep="\n")
@@ -113,12 +117,22 @@ def split_lab_options(arguments: list[str]) -> tuple[list[str], list[str]]:
     return arguments[:ours], arguments[ours:]
 
 
+def parse(arguments: list[str]) -> argparse.Namespace:
+    parser, homework = _parsers()
+    if arguments and arguments[0] in homework:
+        # The ordinary way rejects the FOLDER in `grade NAME --again FOLDER` on Python 3.11.
+        known = argparse.Namespace(command=arguments[0])
+        return homework[arguments[0]].parse_intermixed_args(arguments[1:], known)
+    ours, options = split_lab_options(arguments)
+    return parser.parse_args(ours, argparse.Namespace(lab_options=options))
+
+
 def main(arguments: list[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a folder's name may not fit the code page
-        sys.stdout.reconfigure(errors="backslashreplace")
-    ours, options = split_lab_options(sys.argv[1:] if arguments is None else arguments)
-    parsed = make_parser().parse_args(ours, argparse.Namespace(lab_options=options))
+    tolerate_any_console()
+    parsed = parse(sys.argv[1:] if arguments is None else arguments)
     try:
+        if parsed.command not in ("init", "reset"):  # which need no Jupyter
+            import_jsonschema_quickly()
         return int(parsed.run(parsed))
     except (workfolder.WorkFolderError, lab.OptionError, NotebookError) as error:
         print(f"mcteach: {error}", file=sys.stderr)

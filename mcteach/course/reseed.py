@@ -9,9 +9,11 @@ import nbformat
 from nbformat import NotebookNode
 from PIL import Image
 
-from mcteach.course.execute import execute
-from mcteach.course.figures import decode, figures_in
-from mcteach.course.source import CellError, tag
+from mcteach.course.authoring.execute import execute
+from mcteach.course.authoring.figures import decode, figures_in
+from mcteach.course.authoring.source import CellError, tag
+from mcteach.course.chapters import ChapterError, chapter_files, select_chapters
+from mcteach.course.startup import tolerate_any_console
 
 # Every seed in a chapter reaches NumPy through default_rng, so one change there moves them all.
 # Equal seeds stay equal, as cells that repeat a run need them to.
@@ -80,21 +82,24 @@ def _text(cell: NotebookNode) -> str:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    tolerate_any_console()
     parser = argparse.ArgumentParser(prog="python run.py reseed", description=__doc__)
     parser.add_argument("chapters", nargs="*", help="chapter numbers, such as 02 (default: all)")
     parser.add_argument("--seeds", type=int, default=5, help="how many other seeds (default: 5)")
     parser.add_argument("--root", type=Path, default=Path(), help="the folder with solutions/")
     options = parser.parse_args(arguments)
-    built = {path.name[:2]: path for path in sorted(options.root.glob("solutions/[0-9]*.ipynb"))}
-    wanted = [number.zfill(2) for number in options.chapters] or list(built)
-    if not built or not set(wanted) <= set(built):
-        parser.error(f"Choose from the built chapters in solutions/: {', '.join(built) or 'none'}.")
+    if not (built := chapter_files(options.root / "solutions", ".ipynb")):
+        parser.error("solutions/ has no built chapter. Run `python run.py build`, or give --root.")
+    try:
+        wanted = select_chapters(built, options.chapters)
+    except ChapterError as error:
+        parser.error(f"{error} Only built chapters can be rerun.")
     if options.seeds < 2:
         parser.error("--seeds must be at least 2, so that there is something to compare.")
 
     folder, status = options.root / "build" / "reseed", 0
     folder.mkdir(parents=True, exist_ok=True)
-    for path in (built[number] for number in wanted):
+    for path in wanted:
         chapter, runs = nbformat.read(path, as_version=4), []
         for variant in range(1, options.seeds + 1):
             try:

@@ -11,16 +11,19 @@ from nbformat import NotebookNode
 from nbgrader.converters import GenerateAssignment
 
 import mcteach
+from mcteach.course.authoring.pairs import ipynb_text
+from mcteach.course.authoring.source import BuildError, read_source, sources
+from mcteach.course.authoring.student_copy import student_copy
+from mcteach.course.files import write_atomically
 from mcteach.course.homework import HomeworkError
-from mcteach.course.homework.folder import CONFIG, Assignment, write
+from mcteach.course.homework.folder import CONFIG, Assignment
 from mcteach.course.homework.notebook import instructor_copy
 from mcteach.course.homework.runner import Runner
 from mcteach.course.homework.selection import Chapter, select
-from mcteach.course.pairs import ipynb_text
-from mcteach.course.source import BuildError, read_source, sources
-from mcteach.course.student import student_copy
 
-READY: dict[str, list[str]] = tomllib.loads(Path(__file__).with_name("ready.toml").read_text())
+READY: dict[str, list[str]] = tomllib.loads(
+    Path(__file__).with_name("ready.toml").read_text(encoding="utf-8")
+)
 
 
 def assign(
@@ -41,6 +44,7 @@ def assign(
     source, release = assignment.notebook("source"), assignment.notebook("release")
     existing = [p for copy in (source, release) for p in copy.parent.rglob("*") if p.is_file()]
     if existing and not force:
+        assignment.keep_out_of_git()
         raise HomeworkError(
             f"{name} already exists in {assignment.root}. "
             "Choose another name, or add --force to replace it and keep a backup."
@@ -49,17 +53,18 @@ def assign(
     minutes = {n: m for chapter in chapters for n, m in chapter.minutes.items()}
     points = {n: worth or max(minutes[n], 1) for n, worth in asked.items()}
     _refuse_leaks(chapters)
+    assignment.keep_out_of_git()
     notebook = instructor_copy(name, chapters, points, assignment.secret())
     _refuse_changed_cells(assignment, notebook)
     _try_model_answers(notebook)
 
     for path in existing:
         print(f"Kept the old {path.name} as {assignment.set_aside(path)}")
-    write(source, ipynb_text(notebook).encode())
+    write_atomically(source, ipynb_text(notebook).encode())
     assignment.convert(GenerateAssignment)
     config = assignment.root / "nbgrader_config.py"
     if not config.exists():
-        write(config, CONFIG.encode())
+        write_atomically(config, CONFIG.encode())
     elif "mcteach" not in config.read_text(encoding="utf-8", errors="replace"):
         print(f"Before you use nbgrader's own commands, add this to {config}:\n\n{CONFIG}")
 

@@ -16,12 +16,11 @@ ASSIGN = "Make an nbgrader assignment from exercises of the course."
 GRADE = "Grade a folder of submitted notebooks. This runs the students' code with your rights."
 
 
-def add_commands(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+def add_commands(subparsers: Any) -> dict[str, argparse.ArgumentParser]:
     """Add both commands. Each sets `run`, which takes the parsed arguments and returns a status."""
     assign = subparsers.add_parser("assign", help=ASSIGN, description=ASSIGN)
     grade = subparsers.add_parser("grade", help=GRADE, description=GRADE)
     for command, function in [(assign, _assign), (grade, _grade)]:
-        _allow_options_anywhere(command)
         command.set_defaults(run=partial(_run, function))
         command.add_argument("name", metavar="NAME", help="the assignment's name, such as hw1")
         command.add_argument(
@@ -84,27 +83,15 @@ def add_commands(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser
         default=min(os.cpu_count() or 1, 4),
         help="submissions to run at once (default: %(default)s)",
     )
-
-
-def _allow_options_anywhere(parser: argparse.ArgumentParser) -> None:
-    """On Python 3.11, argparse would reject the FOLDER in `grade NAME --again FOLDER`."""
-
-    def parse(*arguments: Any) -> Any:
-        del vars(parser)["parse_known_args"]  # the intermixed method calls the ordinary one
-        try:
-            return parser.parse_known_intermixed_args(*arguments)
-        finally:
-            vars(parser)["parse_known_args"] = parse
-
-    vars(parser)["parse_known_args"] = parse
+    return {"assign": assign, "grade": grade}
 
 
 def _run(command: Callable[[argparse.Namespace], int], parsed: argparse.Namespace) -> int:
     try:
         if find_spec("nbgrader") is None:
             raise HomeworkError(
-                "homework needs nbgrader. In your clone of the course, run: "
-                'python -m pip install ".[instructor]"'
+                "homework needs nbgrader. In your clone of the course, start the command with "
+                '`python run.py`, or run: python -m pip install ".[instructor]"'
             )
         return command(parsed)
     except (HomeworkError, OSError) as error:

@@ -18,10 +18,14 @@ from nbgrader.converters import BaseConverter, NbGraderException
 from nbgrader.coursedir import CourseDirectory
 from traitlets.config import Config, PyFileConfigLoader
 
+from mcteach.course.files import write_atomically
 from mcteach.course.homework import CELL_SECONDS, HomeworkError
+from mcteach.course.homework.ignore import keep_out_of_git
 from mcteach.course.homework.settings import configure
 
 FORMAT = 1
+STEPS = ("source", "release", "submitted", "autograded", "feedback")
+PRIVATE = ("mcteach.json", "gradebook.db*", "records/", "marks/", "superseded/")
 CONFIG = """# Makes nbgrader's own commands work as `mcteach assign` and `mcteach grade` do.
 from mcteach.course.homework.settings import configure
 
@@ -94,6 +98,13 @@ class Assignment:
         except NbGraderException as error:
             raise HomeworkError(errors.cause or str(error)) from None
 
+    def keep_out_of_git(self) -> None:
+        """Call this before anything private is written."""
+        course = CourseDirectory(config=self.config)
+        steps = [Path(getattr(course, f"{step}_directory")).as_posix() + "/" for step in STEPS]
+        if notice := keep_out_of_git(self.root, [*PRIVATE, *steps]):
+            print(notice)
+
     def secret(self) -> str:
         """What the course's hidden seeds are made from. It is drawn once."""
         path = self.root / "mcteach.json"
@@ -106,7 +117,9 @@ class Assignment:
         within = path.relative_to(self.root if path.is_relative_to(self.root) else path.anchor)
         folder = self.root / "superseded" / within.parent
         names = (folder / f"{path.stem}.{n}{path.suffix}" for n in count(1))
-        write(backup := next(name for name in names if not name.exists()), path.read_bytes())
+        write_atomically(
+            backup := next(name for name in names if not name.exists()), path.read_bytes()
+        )
         return backup
 
 
@@ -131,15 +144,4 @@ def read_record(path: Path, key: str) -> Any:
 
 
 def write_record(path: Path, record: dict[str, Any]) -> None:
-    write(path, json.dumps({"format": FORMAT, **record}, indent=1).encode())
-
-
-def write(path: Path, content: bytes) -> None:
-    """Write the whole file or none of it."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        partial.write_bytes(content)
-        os.replace(partial, path)
-    finally:
-        partial.unlink(missing_ok=True)
+    write_atomically(path, json.dumps({"format": FORMAT, **record}, indent=1).encode())

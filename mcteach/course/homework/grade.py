@@ -13,11 +13,12 @@ from nbformat import NotebookNode
 from nbgrader.api import MissingEntry
 from nbgrader.converters import Autograde, GenerateFeedback
 
+from mcteach.course.authoring.pairs import ipynb_text
+from mcteach.course.files import write_atomically
 from mcteach.course.homework import HomeworkError, marks, submissions
-from mcteach.course.homework.folder import Assignment, read_record, write, write_record
+from mcteach.course.homework.folder import Assignment, read_record, write_record
 from mcteach.course.homework.marks import Student
 from mcteach.course.homework.runner import STOPPED
-from mcteach.course.pairs import ipynb_text
 
 
 def grade(
@@ -35,6 +36,7 @@ def grade(
             f"there is no assignment {name} in {root}. Make it with `mcteach assign`, "
             "or give its course folder with --course."
         )
+    assignment.keep_out_of_git()
     record, table = root / "records" / f"{name}.json", root / "marks" / f"{name}.csv"
     students, written = {}, ""
     if record.exists():
@@ -67,7 +69,7 @@ def grade(
     _write_feedback(assignment, rows)
     if table.exists() and _digest(table.read_bytes()) != written:
         print(f"{table.name} had been edited, so it is kept as {assignment.set_aside(table)}")
-    write(table, content := marks.as_csv(rows))
+    write_atomically(table, content := marks.as_csv(rows))
     written = _digest(content)
     save()
 
@@ -145,7 +147,7 @@ def _store(assignment: Assignment, s: str, student: Student, notebook: NotebookN
             for label, mark in _hand_marks(assignment, s).items():
                 if old.get(label) != new.get(label):
                     student.outdated[label] = mark
-    write(path, content)
+    write_atomically(path, content)
 
 
 def _autograde(assignment: Assignment, s: str) -> tuple[bool, list[str]]:

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from nbformat import NotebookNode, from_dict
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from mcteach.course.authoring.kernel_advice import add_kernel_advice
+from mcteach.course.authoring.source import METADATA, tag
 from mcteach.course.homework import HomeworkError
 from mcteach.course.homework.folder import FORMAT
 from mcteach.course.homework.selection import Chapter
-from mcteach.course.kernel_advice import add_kernel_advice
-from mcteach.course.source import METADATA, tag
 
 HIDDEN_SEEDS = 2
 HIDDEN_MODULE = "mcteach.course.homework.hidden"

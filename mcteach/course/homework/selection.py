@@ -9,11 +9,11 @@ from pathlib import Path
 
 from IPython.core.inputtransformer2 import TransformerManager
 
+from mcteach.course.authoring.source import BuildError, read_source, tag
+from mcteach.course.exercises import ID, read_heading
 from mcteach.course.homework import HomeworkError
-from mcteach.course.source import BuildError, read_source, tag
 
-EXERCISE = re.compile(r"### Exercise (\d+\.\d+): .+ \(\D*?(\d+) min")
-MENTIONED_EXERCISES = re.compile(r"\bexercises?((?:(?:,|\s+and|\s+or)?\s+\d+\.\d+)+)", re.I)
+MENTIONED_EXERCISES = re.compile(rf"\bexercises?((?:(?:,|\s+and|\s+or)?\s+{ID})+)", re.I)
 MENTIONED_SECTIONS = re.compile(r"\bsections?((?:(?:,|\s+and)?\s+\d+\b)+)(?!\s+of\s+chapter)", re.I)
 DEFINITIONS = ast.FunctionDef | ast.ClassDef | ast.Import | ast.ImportFrom
 
@@ -33,11 +33,11 @@ class Chapter:
         self.taken: dict[int, set[int] | None] = {}  # some of a cell's statements, or all (None)
         span: list[int] = []
         for index, cell in enumerate(self.cells):
-            if tag(cell) == "exercise" and (heading := EXERCISE.match(cell.source)):
-                if heading[1] in self.spans:
-                    raise HomeworkError(f"{path} has exercise {heading[1]} twice. Renumber one.")
-                span = self.spans[heading[1]] = []
-                self.minutes[heading[1]] = int(heading[2])
+            if tag(cell) == "exercise" and (heading := read_heading(cell.source)):
+                if heading.id in self.spans:
+                    raise HomeworkError(f"{path} has exercise {heading.id} twice. Renumber one.")
+                span = self.spans[heading.id] = []
+                self.minutes[heading.id] = heading.minutes or 0
             elif self._heading(index):
                 span = []
             if tag(cell) != "solution":
@@ -170,7 +170,7 @@ def select(paths: Sequence[Path], names: Sequence[str]) -> list[Chapter]:
 
 
 def _numbers(text: str) -> list[str]:
-    return re.findall(r"\d+(?:\.\d+)?", text)
+    return re.findall(rf"{ID}|\d+", text)
 
 
 def _statements(code: str) -> list[ast.stmt]:

@@ -9,9 +9,9 @@ from nbgrader.api import Gradebook
 from nbgrader.converters import Autograde, GenerateAssignment, GenerateFeedback
 from traitlets.config import Config
 
-from mcteach.course.answers import remove_answers
+from mcteach.course.authoring.markers import remove_answers
+from mcteach.course.exercises import INVITATION
 from mcteach.course.homework.runner import Runner
-from mcteach.course.student import INVITATION
 
 
 class Starters(preprocessors.ClearSolutions):

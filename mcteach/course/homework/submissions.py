@@ -1,6 +1,5 @@
 """Work out whose each file is, and fit the student's work into a clean copy of the assignment."""
 
-import json
 import os
 import re
 import unicodedata
@@ -14,6 +13,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from nbgrader import utils
 
 from mcteach.course.homework import HomeworkError
+from mcteach.course.reading import UnreadableNotebook, read_notebook
 
 CLUTTER = {".ipynb_checkpoints", "__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini", ".git"}
 ENDING = re.compile(r"(\.ipynb)(\s*\(\d+\))?(\.\w+)?$|\.[A-Za-z]\w{0,4}$", re.I)
@@ -95,23 +95,13 @@ def read(path: Path, release: NotebookNode) -> tuple[NotebookNode, list[str]]:
 
 def _cells(path: Path, name: str | None) -> list[dict[str, Any]]:
     try:
-        if not path.is_file():
-            raise HomeworkError("it is not an ordinary file")
-        content = json.loads(path.read_bytes())  # detects UTF-8, UTF-16 and byte-order marks
-        cells: list[dict[str, Any]] = list(content["cells"])
-        for cell in cells:
-            text = "".join(cell.get("source") or "").replace("\r\n", "\n")
-            cell["source"] = text.encode(errors="replace").decode()
-        named = _get(content, "metadata", "mcteach", "name")
-    except OSError as error:
-        raise HomeworkError(f"it can't be read ({error.strerror})") from None
-    except UnicodeDecodeError:
-        raise HomeworkError("it is not a notebook, or is not saved as UTF-8") from None
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise HomeworkError("it is not a notebook, or is damaged") from None
+        content = read_notebook(path)
+    except UnreadableNotebook as error:
+        raise HomeworkError(f"it {error.fault}") from None
+    named = _get(content, "metadata", "mcteach", "name")
     if name and named not in (None, name):
         raise HomeworkError(f"it is the assignment {named}, not {name}")
-    return cells
+    return list(content["cells"])
 
 
 def _label(cell: dict[str, Any]) -> str:

@@ -12,9 +12,9 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from mcteach.course import workfolder
-from mcteach.course.reset import reset
-from mcteach.course.workfolder import WorkFolderError, init
+from mcteach.course.student import workfolder
+from mcteach.course.student.reset import reset
+from mcteach.course.student.workfolder import WorkFolderError, init
 
 NAME, BESIDE = "01_crude.ipynb", "01_crude.new.ipynb"
 

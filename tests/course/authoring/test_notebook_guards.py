@@ -10,12 +10,12 @@ from xml.etree import ElementTree
 
 import nbformat
 import pytest
-from tiny_course import TINY, write_chapter
+from course.tiny_course import TINY, write_chapter
 
 from mcteach.course.build import build_chapter
 
-ROOT = Path(__file__).resolve().parents[1]
-SETTINGS = ["conftest.py", "pytest.ini", "jupytext.toml", "tests/test_course.py"]
+ROOT = Path(__file__).resolve().parents[3]
+SETTINGS = ["conftest.py", "pytest.ini", "jupytext.toml", "tests/course/authoring/test_course.py"]
 STORED = "solutions/01_tiny.ipynb"
 
 
@@ -25,7 +25,7 @@ def built(tmp_path_factory):
     build_chapter(write_chapter(root, TINY))
     # jsonschema does without this optional package, which takes seconds to import.
     (root / "rfc3987_syntax.py").write_text("raise ImportError")
-    (root / "tests").mkdir()
+    (root / "tests/course/authoring").mkdir(parents=True)
     for name in SETTINGS:
         shutil.copy(ROOT / name, root / name)
     return root

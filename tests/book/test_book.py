@@ -27,12 +27,13 @@ from book.contents import parts
 from book.reference import MODULES, public
 from book.site import RECORD, copy_site
 from mcteach.checks.engine import exercises
-from mcteach.course.source import tag
+from mcteach.course.authoring.source import tag
+from mcteach.course.chapters import chapter_files
 
 pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")  # MyST's, in Sphinx
 
-ROOT = Path(__file__).parents[1]
-CHAPTERS = sorted(path.stem for path in (ROOT / "solutions").glob("[0-9][0-9]_*.ipynb"))
+ROOT = Path(__file__).parents[2]
+CHAPTERS = [path.stem for path in chapter_files(ROOT / "solutions", ".ipynb")]
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1300, "height": 900}
 LINKS = """# Kinds of link
 

@@ -6,14 +6,15 @@ import sys
 from pathlib import Path
 
 import pytest
-from tiny_course import HEADER, cell, chapter, write_chapter
+from course.tiny_course import HEADER, cell, chapter, write_chapter
 
-from mcteach.course.answers import remove_answers
-from mcteach.course.pairs import py_text
-from mcteach.course.source import BuildError, read_source
-from mcteach.course.student import INVITATION, student_copy
+from mcteach.course.authoring.markers import remove_answers
+from mcteach.course.authoring.pairs import py_text
+from mcteach.course.authoring.source import BuildError, read_source
+from mcteach.course.authoring.student_copy import student_copy
+from mcteach.course.exercises import INVITATION
 
-PYPROJECT = Path(__file__).resolve().parents[1] / "pyproject.toml"
+PYPROJECT = Path(__file__).resolve().parents[3] / "pyproject.toml"
 BLOCK = "# BEGIN SOLUTION\nx = 1\n# END SOLUTION"
 
 

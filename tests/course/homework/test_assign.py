@@ -17,13 +17,13 @@ pytest.importorskip("nbgrader", reason="homework needs the instructor extra")
 import mcteach  # noqa: E402
 from mcteach.checks.engine import exercises  # noqa: E402
 from mcteach.course import cli  # noqa: E402
+from mcteach.course.authoring.source import read_source, sources  # noqa: E402
 from mcteach.course.homework import commands, selection  # noqa: E402
 from mcteach.course.homework.assign import READY  # noqa: E402
 from mcteach.course.homework.hidden import CONFIRMATION  # noqa: E402
 from mcteach.course.homework.notebook import instructor_copy  # noqa: E402
-from mcteach.course.source import read_source, sources  # noqa: E402
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[3]
 CHAPTERS = sources(ROOT / "solutions")
 read_once = cache(read_source)
 

@@ -2,7 +2,7 @@
 
 from nbformat import NotebookNode
 
-from mcteach.course.source import CellError, checked_exercise, tag
+from mcteach.course.authoring.source import CellError, checked_exercise, tag
 
 
 def require_verdict(notebook: NotebookNode, verdict: str) -> None:

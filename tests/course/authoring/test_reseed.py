@@ -64,4 +64,4 @@ def test_an_unknown_chapter_is_refused(tmp_path, capsys):
     chapter(tmp_path)
     with pytest.raises(SystemExit):
         main(["5", "--root", str(tmp_path)])
-    assert "built chapters in solutions/: 01" in capsys.readouterr().err
+    assert "no chapter '5'. Choose from 01." in capsys.readouterr().err

@@ -5,7 +5,7 @@ import textwrap
 
 from nbformat import NotebookNode
 
-from mcteach.course.source import tag
+from mcteach.course.authoring.source import tag
 
 COURSE_IMPORT = re.compile(r"^(?:import|from) mcteach\b(?:[^(#\n]*\([^)]*\))?.*\n?", re.MULTILINE)
 GUARD = """\

@@ -5,12 +5,12 @@ from copy import deepcopy
 
 from nbformat import NotebookNode
 
-from mcteach.course.answers import find_markers, remove_answers
-from mcteach.course.kernel_advice import add_kernel_advice
-from mcteach.course.pairs import space_cells
-from mcteach.course.source import BuildError, CellError, assign_ids, tag
+from mcteach.course.authoring.kernel_advice import add_kernel_advice
+from mcteach.course.authoring.markers import find_markers, remove_answers
+from mcteach.course.authoring.pairs import space_cells
+from mcteach.course.authoring.source import BuildError, CellError, assign_ids, tag
+from mcteach.course.exercises import INVITATION
 
-INVITATION = "*Write your answer here.*"
 MARKER_WORD = re.compile(r"\bSOLUTION\b")
 
 

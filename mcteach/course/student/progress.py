@@ -5,17 +5,17 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from mcteach.course import workfolder
+from mcteach.course.chapters import chapter_files
+from mcteach.course.exercises import ID, INVITATION, course_order, read_heading
 from mcteach.course.reading import Cell, NotebookError, read_cells
-from mcteach.course.rerun import Outcome, run_cells
-from mcteach.course.student import INVITATION
+from mcteach.course.student import workfolder
+from mcteach.course.student.rerun import Outcome, run_cells
 
 PASSED, WRITTEN, WRONG = "passed", "written", "not yet right"
 UNATTEMPTED, MISSING = "not attempted", "check cell missing"
 VERDICTS = {"passed": PASSED, "not yet right": WRONG, "not attempted yet": UNATTEMPTED}
 
-HEADING = re.compile(r"#+ Exercise (\d+\.\d+)\b.*")
-CHECK_CALL = re.compile(r"""^[^#\n]*\bcheck\(\s*(?:exercise=)?["']?(\d+\.\d+)""", re.MULTILINE)
+CHECK_CALL = re.compile(rf"""^[^#\n]*\bcheck\(\s*(?:exercise=)?(?:["']|(?=\d))({ID})""", re.M)
 
 
 @dataclass
@@ -43,7 +43,7 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
 
     lines: list[str] = []
     counts: Counter[str] = Counter()
-    for name in sorted(exercises, key=lambda name: [*map(int, name.split("."))]):
+    for name in sorted(exercises, key=course_order):
         exercise = exercises[name]
         if exercise.in_words:
             status, message = _written_status(exercise, cells, original)
@@ -68,9 +68,9 @@ def find_exercises(cells: list[Cell]) -> dict[str, Exercise]:
     exercises: dict[str, Exercise] = {}
     current = None
     for index, (kind, text, _) in enumerate(cells):
-        if kind == "markdown" and (heading := HEADING.match(text.lstrip())):
-            current = exercises.setdefault(heading[1], Exercise())
-            current.in_words = "in words" in heading[0]
+        if kind == "markdown" and (heading := read_heading(text.lstrip())):
+            current = exercises.setdefault(heading.id, Exercise())
+            current.in_words = heading.in_words
         elif kind == "markdown" and text.startswith("## "):
             current = None
         elif current is not None:
@@ -84,7 +84,7 @@ def find_exercises(cells: list[Cell]) -> dict[str, Exercise]:
 
 def _original(path: Path, cells: list[Cell]) -> list[Cell]:
     """The chapter that the notebook began as, known by its title or else by its file name."""
-    files = sorted(workfolder.course_notebooks().glob(workfolder.CHAPTERS))
+    files = chapter_files(workfolder.course_notebooks(), ".ipynb")
     chapters = {file.stem: read_cells(file) for file in files}
     # Only the first title counts: an assignment has its own, then those of several chapters.
     titles = (cell.text for cell in cells if cell.kind == "markdown" and cell.text[:2] == "# ")

@@ -3,7 +3,8 @@
 import nbformat
 import pytest
 
-from mcteach.course import cli, lab, workfolder
+from mcteach.course import cli
+from mcteach.course.student import lab, workfolder
 
 
 @pytest.fixture(autouse=True)

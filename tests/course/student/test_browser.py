@@ -19,7 +19,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from mcteach.course.lab import FIRST_CHAPTER
+from mcteach.course.student.lab import FIRST_CHAPTER
 
 PATIENCE = 120  # seconds: the other tests keep the processors busy
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")

@@ -10,16 +10,16 @@ from contextlib import contextmanager
 import nbformat
 import numpy as np
 import pytest
-from jupyter_client import KernelManager
+from course.tiny_course import TINY, cell, chapter, exercise, write_chapter
 from matplotlib.figure import Figure
-from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell
 from PIL import Image
-from tiny_course import TINY, cell, chapter, exercise, write_chapter
 
-from mcteach.course import execute
+from mcteach.course.authoring import execute
+from mcteach.course.authoring.figures import PALETTE_ERROR, difference, shrink
+from mcteach.course.authoring.source import METADATA, BuildError, read_source
 from mcteach.course.build import main, select
-from mcteach.course.figures import PALETTE_ERROR, difference, shrink
-from mcteach.course.source import METADATA, BuildError, read_source
+from mcteach.course.kernel import start_kernel
 
 GENERATED = ["solutions/01_tiny.ipynb", "notebooks/01_tiny.ipynb", "notebooks/01_tiny.py"]
 
@@ -102,28 +102,16 @@ def test_ids_are_unique_and_survive_an_insertion(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def thrifty_client():
-    """A client that empties one kernel between notebooks, as a new one is slow to start."""
-    shared = KernelManager(
-        kernel_spec_manager=execute.ThisInterpreter(),
-        client_class="jupyter_client.asynchronous.AsyncKernelClient",
-    )
-    with execute.kernel_environment() as variables:
-        shared.start_kernel(env=variables, stderr=subprocess.DEVNULL)
+def thrifty_kernel(tmp_path_factory):
+    """Empties one kernel between notebooks, as a new one is slow to start."""
+    with start_kernel(tmp_path_factory.mktemp("kernel"), 300, trusted=True) as kernel:
 
-        class Client(NotebookClient):
-            @contextmanager
-            def setup_kernel(self, **options):
-                self.km = shared
-                self.start_new_kernel_client()
-                try:
-                    self.kc.execute("%reset -f", silent=True)
-                    yield
-                finally:
-                    self.kc.stop_channels()
+        @contextmanager
+        def emptied(*_, **__):
+            kernel.run(new_code_cell("%reset -f"))
+            yield kernel
 
-        yield Client
-        shared.shutdown_kernel(now=True)
+        yield emptied
 
 
 @pytest.mark.parametrize(
@@ -143,9 +131,9 @@ def thrifty_client():
     ids=["error", "warning", "widget", "wrong", "passes undone", "differs", "depends"],
 )
 def test_failing_chapter_is_explained_and_writes_nothing(
-    tmp_path, capsys, monkeypatch, thrifty_client, cells, complaints
+    tmp_path, capsys, monkeypatch, thrifty_kernel, cells, complaints
 ):
-    monkeypatch.setattr(execute, "NotebookClient", thrifty_client)
+    monkeypatch.setattr(execute, "start_kernel", thrifty_kernel)
     require_explained_failure(tmp_path, capsys, cells, complaints)
 
 

@@ -7,7 +7,7 @@ import tokenize
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from mcteach.course.source import BuildError
+from mcteach.course.authoring.source import BuildError
 
 MARKER = re.compile(r"# (?P<kind>SOLUTION|BEGIN SOLUTION|END SOLUTION(?!:))(?:: (?P<words>.+))?")
 LINE_LENGTH = 100

@@ -167,7 +167,7 @@ def test_endless_loops_stop_only_their_own_cells():
 
 def test_hand_marks_resubmissions_and_nbgraders_own_commands(tmp_path):
     course, first, late = (tmp_path / name for name in ("course", "first", "late"))
-    header = (Path(__file__).parents[1] / "solutions/00_start_here.py").read_text(encoding="utf-8")
+    header = (Path(__file__).parents[3] / "solutions/00_start_here.py").read_text(encoding="utf-8")
     (tmp_path / "01_words.py").write_text(
         header.partition("# %%")[0] + "".join(IN_WORDS.format(number) for number in (1, 2))
     )
@@ -242,7 +242,7 @@ def test_words_in_a_new_cell_are_left_for_the_marker(released, tmp_path):
 @pytest.mark.parametrize("content", ["", "[]", "{}", '{"cells": [1]}', '{"cells": []}', "x = 1"])
 def test_other_files_are_refused(released, tmp_path, content):
     (tmp_path / "a").write_text(content)
-    with pytest.raises(HomeworkError, match="not a notebook|none of this"):
+    with pytest.raises(HomeworkError, match="is empty|not a notebook|none of this"):
         submissions.read(tmp_path / "a", filled(released))
 
 

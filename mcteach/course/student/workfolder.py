@@ -13,15 +13,17 @@ import hashlib
 import itertools
 import json
 import os
-import secrets
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+
+from mcteach.course.chapters import chapter_files
+from mcteach.course.files import write_atomically
+from mcteach.course.reading import parse_notebook
 
 STATE_FOLDER = ".mcteach"
 RECORD = Path(STATE_FOLDER, "record.json")
 RECORD_FORMAT = 1
-CHAPTERS = "[0-9][0-9]_*.ipynb"
 
 
 class WorkFolderError(Exception):
@@ -30,14 +32,14 @@ class WorkFolderError(Exception):
 
 def course_notebooks() -> Path:
     """The student notebooks: inside the package if it came from a wheel, else in the clone."""
-    here = Path(__file__).resolve().parent
+    here = Path(__file__).resolve().parents[1]
     return here / "notebooks" if (here / "notebooks").is_dir() else here.parents[1] / "notebooks"
 
 
 def init(folder: Path, source: Path | None = None) -> list[str]:
     """Bring `folder` up to date with the notebooks in `source`, and say what was done."""
     source = source or course_notebooks()
-    chapters = {path.name: student_copy(path) for path in find_chapters(source)}
+    chapters = {path.name: unpaired(path) for path in find_chapters(source)}
     report: list[str] = []
     with explain_errors(folder, done=report):
         make_folder(folder, source)
@@ -51,7 +53,7 @@ def init(folder: Path, source: Path | None = None) -> list[str]:
 
 
 def find_chapters(source: Path) -> list[Path]:
-    if chapters := sorted(source.glob(CHAPTERS)):
+    if chapters := chapter_files(source, ".ipynb"):
         return chapters
     raise WorkFolderError(
         f"There are no course notebooks in {source}. Download or install the course again."
@@ -102,10 +104,10 @@ def names_beside(target: Path) -> Iterator[Path]:
         yield target.with_suffix(f".new{number}.ipynb")
 
 
-def student_copy(path: Path) -> bytes:
+def unpaired(path: Path) -> bytes:
     """The notebook, unpaired. Its own `formats` wins over any Jupytext configuration around it."""
     try:
-        notebook = json.loads(path.read_bytes())
+        notebook = parse_notebook(path.read_bytes())
         notebook["metadata"]["jupytext"] = {"formats": "ipynb"}
         content = (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
         fingerprint(content)
@@ -121,7 +123,7 @@ def fingerprint(content: bytes) -> str:
     """A hash of what a student can write. Opening, running and saving leave it unchanged."""
     cells = [
         [cell["cell_type"], "".join(cell["source"]), cell.get("attachments") or {}]
-        for cell in json.loads(content)["cells"]
+        for cell in parse_notebook(content)["cells"]
     ]
     written = [cell for cell in cells if cell[1] or cell[2]]  # Shift-Enter adds an empty cell
     return hashlib.sha256(json.dumps(written, sort_keys=True).encode()).hexdigest()
@@ -153,24 +155,8 @@ def read_record(path: Path) -> tuple[dict[str, str], bool, list[str]]:
 
 
 def write_record(folder: Path, record: dict[str, str]) -> None:
-    (folder / STATE_FOLDER).mkdir(exist_ok=True)
     text = json.dumps({"format": RECORD_FORMAT, "notebooks": record}, indent=1)
     write_atomically(folder / RECORD, text.encode() + b"\n")
-
-
-def write_atomically(
-    path: Path, content: bytes, put: Callable[[Path, Path], None] = os.replace
-) -> None:
-    """Whatever happens, `path` holds either all of its old content or all of the new."""
-    temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
-    try:
-        with open(temporary, "xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        put(temporary, path)
-    finally:
-        temporary.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -9,6 +9,9 @@ from pathlib import Path
 import jupytext
 from nbformat import NotebookNode, from_dict
 
+from mcteach.course.chapters import chapter_files
+from mcteach.course.exercises import read_heading
+
 METADATA = {
     "jupytext": {"formats": "ipynb,py:percent"},
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -20,7 +23,6 @@ TAGS = {
     "written": ("markdown",),
     "solution": ("code", "markdown"),
 }
-HEADING = re.compile(r"### Exercise \d+\.\d+: .+ \(.*\d+ min.*\)$", re.MULTILINE)
 STRAY_TAGS = re.compile(r"^\s*#?\s*%*\s*(\[\w+\])?\s*tags\s*=\s*\[", re.MULTILINE)
 
 
@@ -48,7 +50,7 @@ class CellError(BuildError):
 
 def sources(folder: Path) -> list[Path]:
     """The chapters in a folder, in course order."""
-    return sorted(folder.glob("[0-9][0-9]_*.py"))
+    return chapter_files(folder, ".py")
 
 
 def tag(cell: NotebookNode) -> str | None:
@@ -122,7 +124,8 @@ def _check_cell(cell: NotebookNode) -> None:
         raise CellError(cell, f"unknown tag {name!r}. The tags are {', '.join(TAGS)}.")
     if cell.cell_type not in TAGS[name]:
         raise CellError(cell, f"the tag {name!r} belongs on a {' or '.join(TAGS[name])} cell.")
-    if name == "exercise" and not HEADING.match(cell.source):
+    heading = read_heading(cell.source)
+    if name == "exercise" and (heading is None or heading.minutes is None):
         raise CellError(cell, "an exercise must begin like `### Exercise 2.3: title (10 min)`.")
     if name == "check":
         checked_exercise(cell)

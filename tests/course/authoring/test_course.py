@@ -10,12 +10,13 @@ import jupytext
 import nbformat
 import pytest
 
-from mcteach.course.outputs import require_same_lessons, require_verdict
-from mcteach.course.pairs import py_text
-from mcteach.course.source import METADATA, read_source, sources, tag
-from mcteach.course.student import INVITATION, student_copy
+from mcteach.course.authoring.outputs import require_same_lessons, require_verdict
+from mcteach.course.authoring.pairs import py_text
+from mcteach.course.authoring.source import METADATA, read_source, sources, tag
+from mcteach.course.authoring.student_copy import student_copy
+from mcteach.course.exercises import INVITATION
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[3]
 FOLDERS = ["solutions", "notebooks"]
 CHAPTERS = [path.stem for path in sources(ROOT / "solutions")]
 MAX_BYTES = 1_100_000

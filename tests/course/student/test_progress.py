@@ -5,15 +5,16 @@ import json
 
 import nbformat
 import pytest
+from course.tiny_course import CHECKER
 from nbformat.v4 import new_code_cell as code
 from nbformat.v4 import new_markdown_cell as text
 from nbformat.v4 import new_notebook
-from tiny_course import CHECKER
 
-from mcteach.course import cli, progress, rerun, workfolder
+from mcteach.course import cli, kernel
+from mcteach.course.authoring.source import tag
+from mcteach.course.exercises import INVITATION
 from mcteach.course.reading import read_cells
-from mcteach.course.source import tag
-from mcteach.course.student import INVITATION
+from mcteach.course.student import progress, rerun, workfolder
 
 TITLE = "# 01 · Où est π?"
 
@@ -109,10 +110,10 @@ def test_the_cells_at_fault_are_named_and_no_others(report):
 
 
 def test_a_cell_that_ignores_interrupts_loses_its_kernel(tmp_path, monkeypatch):
-    monkeypatch.setattr(rerun, "INTERRUPT_SECONDS", 0.5)
+    monkeypatch.setattr(kernel, "INTERRUPT_SECONDS", 1)
     stubborn = "import time\nwhile True:\n    try: time.sleep(60)\n    except: pass"
-    outcome = rerun.run_cells({0: stubborn}, tmp_path, 1)[0]
-    assert outcome.fatal and "stopped after 1 s" in outcome.fault
+    outcomes = rerun.run_cells({0: stubborn, 1: "6 * 7"}, tmp_path, 2)
+    assert "stopped after 2 s" in outcomes[0].fault and outcomes[1].shown.strip() == "42"
 
 
 def test_the_real_checks_message_is_shown(tmp_path, capsys):
@@ -159,7 +160,7 @@ def test_encodings_and_windows_line_ends_are_read(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("content", "complaint"),
     [
-        (None, "Can't read"),
+        (None, "can't be read"),
         (b"", "is empty"),
         (b"<!DOCTYPE html>", "web page"),
         (b"%PDF-1.7\n\xe2\xe3", "a PDF"),

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from jupyter_core.paths import jupyter_config_dir
 
-from mcteach.course.workfolder import STATE_FOLDER, explain_errors, write_atomically
+from mcteach.course.files import write_atomically
+from mcteach.course.student.workfolder import STATE_FOLDER, explain_errors
 
 FIRST_CHAPTER = "00_start_here.ipynb"
 FLAGS = {"--no-browser", "--allow-root", "--debug", "-y"}  # options that take no value
@@ -70,7 +71,6 @@ def serve(folder: Path, options: list[str]) -> None:
     """Run JupyterLab, in this process, until it is stopped."""
     config = folder / STATE_FOLDER / "jupyter"
     with explain_errors(folder):
-        (config / "labconfig").mkdir(parents=True, exist_ok=True)
         page_config = config / "labconfig" / "page_config.json"
         if not page_config.exists():
             write_atomically(page_config, json.dumps(PAGE_CONFIG).encode())

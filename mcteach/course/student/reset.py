@@ -5,15 +5,20 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from mcteach.course import workfolder
-from mcteach.course.workfolder import WorkFolderError
+from mcteach.course.chapters import ChapterError, select_chapters
+from mcteach.course.files import write_atomically
+from mcteach.course.student import workfolder
+from mcteach.course.student.workfolder import WorkFolderError
 
 
 def reset(chapter: str, folder: Path, source: Path | None = None) -> list[str]:
     """Put the course's copy of one chapter in `folder`, and say what was done."""
     source = source or workfolder.course_notebooks()
-    original = find_chapter(chapter, source)
-    content, target = workfolder.student_copy(original), folder / original.name
+    try:
+        original = select_chapters(workfolder.find_chapters(source), [chapter])[0]
+    except ChapterError as error:
+        raise WorkFolderError(str(error)) from None
+    content, target = workfolder.unpaired(original), folder / original.name
     report: list[str] = []
     with workfolder.explain_errors(folder, done=report):
         if not (target.exists() or (folder / workfolder.STATE_FOLDER).is_dir()):
@@ -29,7 +34,7 @@ def reset(chapter: str, folder: Path, source: Path | None = None) -> list[str]:
             return [f"{target.name} is already as the course has it."]
         if theirs is not None:
             report.append(f"Your version is kept as {back_up(target, theirs)}")
-        workfolder.write_atomically(target, content)
+        write_atomically(target, content)
     # The reset is done, and must be reported even if this fails: the next `init` mends the record.
     with suppress(OSError):
         record, ours_to_write, _ = workfolder.read_record(folder / workfolder.RECORD)
@@ -37,17 +42,6 @@ def reset(chapter: str, folder: Path, source: Path | None = None) -> list[str]:
             workfolder.write_record(folder, record | {target.name: workfolder.fingerprint(content)})
     advice = "If it is open in JupyterLab, choose File > Reload Notebook from Disk."
     return [*report, f"Reset {target.name}. {advice}"]
-
-
-def find_chapter(chapter: str, source: Path) -> Path:
-    """The course's notebook for a number, such as 2 or 02, or a file name."""
-    available = workfolder.find_chapters(source)
-    name = Path(chapter).name.removesuffix(".ipynb").zfill(2)
-    for path in available:
-        if chapter and name in (path.name[:2], path.stem):
-            return path
-    numbers = ", ".join(path.name[:2] for path in available)
-    raise WorkFolderError(f"There is no chapter {chapter!r}. Choose from {numbers}.")
 
 
 def back_up(target: Path, content: bytes) -> str:
@@ -58,7 +52,7 @@ def back_up(target: Path, content: bytes) -> str:
     while True:
         backup = target.with_name(f"{prefix}{next(numbers)}.ipynb")
         with suppress(FileExistsError):
-            workfolder.write_atomically(backup, content, put=_put_without_replacing)
+            write_atomically(backup, content, put=_put_without_replacing)
             return backup.name
 
 

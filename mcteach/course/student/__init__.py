@@ -1,0 +1,1 @@
+"""The student's side: the work folder, JupyterLab, `mcteach reset` and `mcteach check`."""
