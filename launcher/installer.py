@@ -53,7 +53,7 @@ class Installer:
                 if self.packages() != before:  # pip would trust a half-written package
                     options.append("--force-reinstall")
             elif not self.patient and "Retrying (" in self.output:  # no network: don't wait twice
-                raise self.failure(INSTALL_FAILED)
+                raise SetupError(f"The network can't be reached (see {self.folder / LOG}).")
         if not self.with_pip(target, *options):
             raise self.failure(INSTALL_FAILED)
 
