@@ -14,10 +14,10 @@ from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
+from course.student.test_browser import PATIENCE, browser  # noqa: F401
 from markdown_it import MarkdownIt
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from playwright.sync_api import expect
-from test_browser import PATIENCE, browser  # noqa: F401
 
 import mcteach
 from book import BookError
