@@ -21,6 +21,8 @@ EXTRAS: dict[str, frozenset[str]] = {
     "reset": frozenset(),
     "assign": frozenset({"instructor"}),
     "grade": frozenset({"instructor"}),
+    "jupyter": frozenset({"instructor"}),
+    "nbgrader": frozenset({"instructor"}),
     "book": frozenset({"book"}),
 }
 
@@ -34,9 +36,12 @@ usage: python run.py COMMAND
   book [ARGUMENTS]      build the course as a web site
   assign ARGUMENTS      make a homework assignment (see: assign --help)
   grade ARGUMENTS       grade a folder of submitted notebooks (see: grade --help)
+  jupyter ARGUMENTS     run Jupyter here; `jupyter lab` in a course folder is for marking by hand
+  nbgrader ARGUMENTS    run one of nbgrader's own commands here
   test [ARGUMENTS]      run the tests and the notebooks; ARGUMENTS go to pytest
   build [CHAPTERS]      execute solutions/ and generate notebooks/
   reseed [CHAPTERS]     rerun chapters under other seeds, to test their conclusions
+  bench [NAME ...]      run a script in benchmarks/; with no NAME, list them
   lint                  check style, formatting and types
   wheels                check that the pins have wheels for every platform and Python
 
@@ -68,6 +73,12 @@ def mcteach_command(environment: Environment, name: str, arguments: list[str]) -
     return [str(environment.python), "-P", "-m", "mcteach", name, *arguments]
 
 
+def tool(name: str, environment: Environment, arguments: list[str]) -> int:
+    """Run an installed program where the user is, which is where it looks for its settings."""
+    command = [str(environment.python), "-P", "-m", name, *arguments]
+    return wait_for(command, environment, Path.cwd())
+
+
 def book(environment: Environment, arguments: list[str]) -> int:
     return run_module(environment, "book", *arguments)
 
@@ -84,6 +95,31 @@ def build(environment: Environment, arguments: list[str]) -> int:
 
 def reseed(environment: Environment, arguments: list[str]) -> int:
     return run_module(environment, "mcteach.course.reseed", *arguments)
+
+
+def bench(environment: Environment, arguments: list[str]) -> int:
+    scripts = benchmarks(environment.root)
+    listing = "\n  ".join(["usage: python run.py bench NAME [ARGUMENTS], with one of:", *scripts])
+    if not arguments or arguments[0] in ("-h", "--help"):
+        print(listing)
+        return 0
+    # A path, as a shell completes it, serves as a name too.
+    name = Path(arguments[0]).as_posix().removeprefix("benchmarks/").removesuffix(".py")
+    if name not in scripts:
+        print(f"There is no benchmark {arguments[0]!r}.\n{listing}", file=sys.stderr)
+        return 2
+    command = [str(environment.python), str(scripts[name]), *arguments[1:]]
+    return wait_for(command, environment, environment.root)
+
+
+def benchmarks(root: Path) -> dict[str, Path]:
+    """The scripts in benchmarks/ by name, without the modules that only serve them."""
+    folder = root / "benchmarks"
+    return {
+        path.relative_to(folder).with_suffix("").as_posix(): path
+        for path in sorted(folder.rglob("*.py"))
+        if b'__name__ == "__main__"' in path.read_bytes()
+    }
 
 
 def lint(environment: Environment, arguments: list[str]) -> int:
@@ -109,9 +145,12 @@ COMMANDS: dict[str, Callable[[Environment, list[str]], int]] = {
     "book": book,
     "assign": partial(pass_on, "assign"),
     "grade": partial(pass_on, "grade"),
+    "jupyter": partial(tool, "jupyter"),
+    "nbgrader": partial(tool, "nbgrader"),
     "test": test,
     "build": build,
     "reseed": reseed,
+    "bench": bench,
     "lint": lint,
     "wheels": wheels,
 }

@@ -376,6 +376,8 @@ def test_lab_works_beside_run_py_and_needs_no_developer_tools(clone, steps, prog
         ("book --help", ".[book]", "-m book --help", True),
         ("assign hw1 2.1", ".[instructor]", "-P -m mcteach assign hw1 2.1", False),
         ("grade hw1 inbox", ".[instructor]", "-P -m mcteach grade hw1 inbox", False),
+        ("jupyter lab", ".[instructor]", "-P -m jupyter lab", False),
+        ("nbgrader export", ".[instructor]", "-P -m nbgrader export", False),
         ("check a.ipynb", ".", "-P -m mcteach check a.ipynb", False),
         ("reset 02 mine", ".", "-P -m mcteach reset 02 mine", False),
         ("reset --help", ".", "-P -m mcteach reset --help", False),
@@ -392,6 +394,30 @@ def test_each_command_gets_its_extras_and_folder(
     assert steps == ["venv", target]
     assert command[1:] == [word.replace("WORK", str(clone / "work")) for word in expected.split()]
     assert folder == (clone if in_clone else Path.cwd())
+
+
+@pytest.fixture
+def script(ready):
+    """A benchmark that exits with its argument, by way of a module beside it."""
+    folder = ready.root / "benchmarks" / "area"
+    folder.mkdir(parents=True)
+    (folder / "problems.py").write_text("import sys\nSTATUS = int(sys.argv[1])")
+    main = 'if __name__ == "__main__":\n    raise SystemExit(problems.STATUS)'
+    (folder / "speed.py").write_text(f"import problems\n{main}")
+
+
+@pytest.mark.parametrize("name", ["area/speed", os.path.join("benchmarks", "area", "speed.py")])
+def test_a_benchmark_is_run_with_its_arguments(ready, script, name):
+    assert commands.main(["bench", name, "7"], ready.root) == 7
+
+
+def test_benchmarks_are_listed_when_none_or_an_unknown_one_is_named(ready, script, capsys):
+    capsys.readouterr()
+    assert commands.main(["bench"], ready.root) == 0
+    assert capsys.readouterr().out.endswith("one of:\n  area/speed\n")
+    assert commands.main(["bench", "area/problems"], ready.root) == 2
+    error = capsys.readouterr().err
+    assert "no benchmark 'area/problems'" in error and error.endswith("  area/speed\n")
 
 
 def test_lint_runs_every_tool_and_fails_if_one_does(ready, programs):
