@@ -12,8 +12,10 @@ from book.reference import reference_pages
 from mcteach.course.chapters import chapter_files
 
 FIRST_FURTHER_CHAPTER = "10"
-BESIDE_THE_CHAPTERS = ("choosing", "glossary")
-FOR_INSTRUCTORS = ("teaching", "homework")
+# The manual's pages by reader, as in the README. Any other page is for users of the package.
+FOR_STUDENTS = ("install", "choosing", "glossary")
+FOR_INSTRUCTORS = ("teaching", "homework", "book")
+FOR_AUTHORS = ("authoring", "checks")
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # one file, with its fonts
 
 
@@ -42,16 +44,17 @@ def write_sources(root: Path, source: Path) -> None:
 
 def parts(chapters: list[str], docs: list[str], reference: list[str]) -> dict[str, list[str]]:
     """The table of contents: the pages under each caption."""
-    placed = BESIDE_THE_CHAPTERS + FOR_INSTRUCTORS
+    placed = FOR_STUDENTS + FOR_INSTRUCTORS + FOR_AUTHORS
     found = {
         "Chapters": [f"chapters/{name}" for name in chapters if name < FIRST_FURTHER_CHAPTER],
         "Further chapters": [
             f"chapters/{name}" for name in chapters if name >= FIRST_FURTHER_CHAPTER
         ],
-        "Beside the chapters": [f"docs/{name}" for name in BESIDE_THE_CHAPTERS if name in docs],
+        "For students": [f"docs/{name}" for name in FOR_STUDENTS if name in docs],
         "For instructors": [f"docs/{name}" for name in FOR_INSTRUCTORS if name in docs],
+        "For users of the package": [f"docs/{name}" for name in docs if name not in placed],
         "The mcteach package": [f"reference/{name}" for name in reference],
-        "Reference": [f"docs/{name}" for name in docs if name not in placed],
+        "For authors and maintainers": [f"docs/{name}" for name in FOR_AUTHORS if name in docs],
     }
     return {caption: pages for caption, pages in found.items() if pages}
 

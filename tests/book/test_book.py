@@ -303,9 +303,9 @@ def test_new_pages_find_their_place():
     assert parts(["09_a", "10_b", "11_c"], docs, []) == {
         "Chapters": ["chapters/09_a"],
         "Further chapters": ["chapters/10_b", "chapters/11_c"],
-        "Beside the chapters": ["docs/choosing", "docs/glossary"],
+        "For students": ["docs/choosing", "docs/glossary"],
         "For instructors": ["docs/teaching", "docs/homework"],
-        "Reference": ["docs/new"],
+        "For users of the package": ["docs/new"],
     }
 
 
