@@ -1,6 +1,6 @@
 """Coverage of `chain_mean` and `quasi_monte_carlo`, and how often they warn.
 
-python benchmarks/chains_and_quasi_calibration.py
+python run.py bench chains_and_quasi_calibration
 """
 
 from collections.abc import Callable

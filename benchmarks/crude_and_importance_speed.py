@@ -1,6 +1,6 @@
 """Time and memory of the estimators, with diagnostics, against bare NumPy and SciPy.
 
-python benchmarks/crude_and_importance_speed.py
+python run.py bench crude_and_importance_speed
 """
 
 import sys

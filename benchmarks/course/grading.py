@@ -1,6 +1,6 @@
 """How long a class takes to grade. The goal is 30 submissions in 5 minutes on two cores.
 
-python benchmarks/course/grading.py [--students N] [--assignment hw1] [--jobs N]
+python run.py bench course/grading [--students N] [--assignment hw1] [--jobs N]
 
 One student in ten has an endless loop in one function, and one in ten has left one unattempted.
 The peer is running the model answers' notebook alone, with no grading.

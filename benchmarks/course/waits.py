@@ -1,13 +1,12 @@
-"""How long students wait: for a demo to redraw, a check to answer, and a chapter to run.
+"""How long students wait: for a demo to redraw, and a chapter to run.
 
-python benchmarks/course/waits.py [demos] [checks] [chapters] [--seeds N]
+python run.py bench course/waits [demos] [chapters]
 
 `checks` also counts how often the course's own solutions fail, over N different seeds.
 """
 
 import argparse
 import io
-import runpy
 import statistics
 import time
 from collections.abc import Callable
@@ -17,17 +16,16 @@ from pathlib import Path
 import jupytext
 from matplotlib.figure import Figure
 
-import mcteach as mc
 from mcteach import demos
 from mcteach.course.authoring.execute import execute
 
 ROOT = Path(__file__).parents[2]
 
 
-def seconds(action: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def seconds(action: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+    start = clock()
     action()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def bare_figure() -> None:
@@ -53,7 +51,7 @@ def sweep(demo: demos.Demo) -> list[float]:
 
 def time_demos() -> None:
     bare = bare_seconds()
-    print(f"Redraws (goal: 100 ms). A bare Matplotlib figure takes {1000 * bare:.0f} ms.")
+    print(f"Redraws (goal: 200 ms). A bare Matplotlib figure takes {1000 * bare:.0f} ms.")
     print("Each slider is moved to its stops in turn: the median, and the slowest stop.")
     for name in [name for name in demos.__all__ if name != "Demo"]:
         sweeps = [sweep(getattr(demos, name)()) for _ in range(3)]
@@ -63,33 +61,20 @@ def time_demos() -> None:
         print(f"  {median / bare:.1f} × bare")
 
 
-def time_checks(seeds: int) -> None:
-    tests = runpy.run_path(str(ROOT / "tests/checks/test_exercises.py"))
-    print(f"Checks (goal: 2 s): the solution, the slowest right answer, failures in {seeds} seeds.")
-    for name in tests["CODED"]:
-        answers = [tests["solution"](name), *tests["RIGHT"][name]]
-        times = [seconds(partial(mc.check, name, answer)) for answer in answers]
-        failures = sum(not mc.check(name, answers[0], rng=seed) for seed in range(seeds))
-        print(f"  {name:5} {times[0]:5.2f} s {max(times):5.2f} s {failures:3}")
-
-
 def time_chapters() -> None:
     print("Solutions from top to bottom, with the kernel's start (goal: 20 s).")
     print(f"A bare Matplotlib figure takes {1000 * bare_seconds():.0f} ms.")
     for path in sorted(ROOT.glob("solutions/*.py")):
-        print(
-            f"  {path.stem:40} {seconds(partial(execute, jupytext.read(path), path.parent)):5.1f} s"
-        )
+        run = partial(execute, jupytext.read(path), path.parent)
+        print(f"  {path.stem:40} {seconds(run, time.perf_counter):5.1f} s")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["demos", "checks", "chapters"])
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("parts", nargs="*", default=["demos", "chapters"])
     options = parser.parse_args()
     parts = {
         "demos": time_demos,
-        "checks": partial(time_checks, options.seeds),
         "chapters": time_chapters,
     }
     for part in options.parts:

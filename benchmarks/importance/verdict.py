@@ -1,6 +1,6 @@
 """How often the verdict warns, beside the ESS rule, on problems with known answers.
 
-python benchmarks/importance/verdict.py [--set tuning|fresh] [--runs 200] [--n 10000] [--callable]
+python run.py bench importance/verdict [--set tuning|fresh] [--runs 200] [--n 10000] [--callable]
 """
 
 import argparse

@@ -3,7 +3,7 @@
 The goal is at most 0.4 of pip's time. Each starts from no environment and an empty cache, and is
 timed by the clock, downloads included, so use a quiet machine. It needs a network.
 
-python benchmarks/launcher/install.py
+python run.py bench launcher/install
 """
 
 import os

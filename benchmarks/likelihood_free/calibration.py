@@ -1,6 +1,6 @@
 """How often ABC's 95% intervals cover the exact mean and SD, and how often each warns.
 
-python benchmarks/likelihood_free/calibration.py
+python run.py bench likelihood_free/calibration
 """
 
 from functools import partial

@@ -1,6 +1,6 @@
 """Permutation tests of a mean difference, against vectorised SciPy, and their memory use.
 
-python benchmarks/permutation/speed.py
+python run.py bench permutation/speed
 """
 
 import sys

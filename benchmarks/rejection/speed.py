@@ -2,7 +2,7 @@
 
 It also counts how many narrow spikes the search finds.
 
-python benchmarks/rejection/speed.py
+python run.py bench rejection/speed
 """
 
 import sys

@@ -1,6 +1,6 @@
 """How often do the measures' 95% intervals cover, and how often do they warn?
 
-python benchmarks/study/calibration.py prints the tables in docs/measurements.md.
+python run.py bench study/calibration prints the tables in docs/measurements.md.
 """
 
 import math

@@ -3,7 +3,7 @@
 It takes about four minutes. The two-core figures are medians of five rounds, and need a machine
 with nothing else to do.
 
-python benchmarks/study/speed.py
+python run.py bench study/speed
 """
 
 import sys

@@ -1,6 +1,6 @@
 """How often each variance reduction's 95% interval covers the truth, and how often it warns.
 
-python benchmarks/variance/calibration.py [runs]
+python run.py bench variance/calibration [runs]
 """
 
 import math

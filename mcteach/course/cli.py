@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mcteach.course.homework.commands import add_commands
 from mcteach.course.reading import NotebookError
-from mcteach.course.startup import import_jsonschema_quickly, tolerate_any_console
+from mcteach.course.startup import tolerate_any_console
 from mcteach.course.student import lab, workfolder
 from mcteach.course.student.reset import reset
 
@@ -131,8 +131,6 @@ def main(arguments: list[str] | None = None) -> int:
     tolerate_any_console()
     parsed = parse(sys.argv[1:] if arguments is None else arguments)
     try:
-        if parsed.command not in ("init", "reset"):  # which need no Jupyter
-            import_jsonschema_quickly()
         return int(parsed.run(parsed))
     except (workfolder.WorkFolderError, lab.OptionError, NotebookError) as error:
         print(f"mcteach: {error}", file=sys.stderr)

@@ -83,14 +83,6 @@ def test_commands_survive_a_narrow_console(tmp_path, encoding):
         assert rb"\u03c0" in run("mcteach.course.reseed", "--seeds", "2", "--root", str(tmp_path))
 
 
-def test_no_import_is_left_blocked():
-    code = (
-        "import sys; from mcteach.course import cli; cli.main(['check', 'absent.ipynb']); "
-        "sys.exit(None in sys.modules.values() or 'rfc3987_syntax' in sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
-
-
 def test_text_files_are_opened_with_a_stated_encoding():
     unstated = [
         f"{name}:{node.lineno}"
