@@ -1,7 +1,8 @@
 """Feedback on exercises: `check` an answer, or ask for a `hint`.
 
-`engine` runs a check and `feedback` shows the result. `answers` calls a student's function
-safely, `compare` judges what it returned, and `chapters` holds the exercises themselves.
+`engine` runs a check as an `attempt`, against a `clock`, and `feedback` shows the result. `answers`
+calls a student's function safely. `compare`, `runs`, `samplers` and `shuffles` judge what it
+returned, and `effort` how it got there. `chapters` holds the exercises themselves.
 """
 
 from .engine import check, hint

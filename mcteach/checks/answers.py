@@ -2,20 +2,24 @@
 
 import inspect
 import traceback
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
+from itertools import dropwhile, islice
+from types import FrameType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..estimate import Estimate
+from .attempt import CURRENT
 from .feedback import Mistake, NotAttempted
 
 ESTIMATE = ("estimate", "mcse")
 
 
 def call(answer: Any, *args: Any) -> Any:
-    """Return `answer(*args)`, given copies of any arrays so that it cannot spoil them."""
+    """Return `answer(*args)`, given copies of any arrays or lists so that it cannot spoil them."""
     if answer is None or answer is ...:
         raise NotAttempted("Write the function, run its cell, then run this one again.")
     if not callable(answer):
@@ -23,12 +27,22 @@ def call(answer: Any, *args: Any) -> Any:
             f"The check needs your function itself, and got a {type(answer).__name__}. Pass its "
             "name with no brackets after it, so that it can be tried on other inputs."
         )
+    copies = [copy(arg) if isinstance(arg, np.ndarray | list | dict) else arg for arg in args]
+    attempt = CURRENT.get()
     try:
-        result = answer(*(np.copy(arg) if isinstance(arg, np.ndarray) else arg for arg in args))
+        result = attempt.call(answer, copies) if attempt else answer(*copies)
     except NotImplementedError:
         raise NotAttempted("Your function still raises `NotImplementedError`.") from None
     except (Exception, SystemExit) as error:
         raise _explain(error, answer, args) from None
+    if attempt and attempt.shortcut:
+        name = attempt.shortcut.replace("scipy.", "")
+        raise Mistake(
+            f"Your function calls {'SciPy’s ' * (name != attempt.shortcut)}`{name}`. That is the "
+            "right tool for real work, and a good way to test your answer. But here you are asked "
+            "to write that step yourself.",
+            name="a ready-made function does the work",
+        )
     if result is None:
         raise NotAttempted("Your function returns nothing so far: fill it in, ending in `return`.")
     if _has_blank(result):
@@ -39,7 +53,9 @@ def call(answer: Any, *args: Any) -> Any:
 def numbers(result: Any, names: Sequence[str]) -> NDArray[np.float64]:
     """The finite numbers in `result`, one for each name. An Estimate counts as two."""
     wanted = f"`{', '.join(names)}`" + (" (one number each)" if len(names) > 1 else " (one number)")
-    parts = _flatten(result)
+    if hasattr(result, "keys") and set(result.keys()) == set(names):  # a dict or a pandas Series
+        result = [result[name] for name in names]
+    parts = _flatten(result, len(names))
     for part in parts:
         if np.size(part) != 1:
             raise Mistake(
@@ -72,12 +88,7 @@ def repeat(
     `usual` lists mistakes that can make the first number constant, with what to say of each.
     """
     seeds = rng.integers(2**63, size=times)
-    runs = np.array(
-        [
-            numbers(call(answer, *args, np.random.default_rng(seed)), names)
-            for seed in (*seeds, *seeds[:3])
-        ]
-    )
+    runs = run_on_seeds(answer, args, [*seeds, *seeds[:3]], names).T
     # Three seeds are used twice, since one discrete result could repeat by chance.
     require_seeded(runs[times:], runs[:3])
     for value, message in usual:
@@ -95,6 +106,15 @@ def repeat(
             "and not from a generator made inside the function."
         )
     return runs[:times].T
+
+
+def run_on_seeds(
+    answer: Any, args: Sequence[Any], seeds: Iterable[int], names: Sequence[str]
+) -> NDArray[np.float64]:
+    """Run `answer(*args, generator)` once for each seed: a row a name, a column a run."""
+    return np.transpose(
+        [numbers(call(answer, *args, np.random.default_rng(seed)), names) for seed in seeds]
+    )
 
 
 def require_seeded(first: NDArray[np.float64], again: NDArray[np.float64]) -> None:
@@ -115,12 +135,15 @@ def require_varied(first: NDArray[np.float64], other: NDArray[np.float64]) -> No
         )
 
 
-def _flatten(result: Any) -> list[Any]:
+def _flatten(result: Any, most: int) -> list[Any]:
     if isinstance(result, Estimate):
         return [result.value, result.mcse]
-    short_array = isinstance(result, np.ndarray) and result.ndim > 0 and result.size <= 4
-    if short_array or isinstance(result, tuple | list):
-        return [number for part in result for number in _flatten(part)]
+    if isinstance(result, dict | Iterator):
+        result = list(islice(result.values() if isinstance(result, dict) else result, most + 1))
+    elif getattr(result, "ndim", 0) > 0 and np.size(result) <= max(most, 4):
+        result = list(np.ravel(result))
+    if isinstance(result, tuple | list):
+        return [number for part in result for number in _flatten(part, most)]
     return [result]
 
 
@@ -151,7 +174,7 @@ def _has_blank(result: Any) -> bool:
 
 def _explain(error: BaseException, answer: Any, args: Sequence[Any]) -> Exception:
     """Say what an error in the student's function means, and where it arose."""
-    steps = list(traceback.walk_tb(error.__traceback__))[1:]  # the first step is `call`
+    steps = list(dropwhile(_is_ours, traceback.walk_tb(error.__traceback__)))
     if not steps and isinstance(error, TypeError) and inspect.isfunction(answer):
         return Mistake(
             f"The check passes {len(args)} arguments, in the order given in the exercise, and "
@@ -171,5 +194,10 @@ def _explain(error: BaseException, answer: Any, args: Sequence[Any]) -> Exceptio
         )
     return Mistake(
         f"Your function raised {type(error).__name__}{where}: {str(error)[:300].rstrip('.')}. "
-        "Call it yourself in a new cell to see the whole traceback."
+        "Call it yourself in a new cell to see the whole traceback.",
+        name=f"raised {type(error).__name__}",
     )
+
+
+def _is_ours(step: tuple[FrameType, int]) -> bool:
+    return step[0].f_globals.get("__package__") == __package__

@@ -1,29 +1,38 @@
 """Find an exercise, run its check on an answer, and turn the outcome into feedback."""
 
 import contextlib
-import ctypes
 import importlib
 import io
 import pkgutil
-import threading
-import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+import mcteach
+
 from . import chapters
+from .attempt import CURRENT, Attempt
+from .clock import Clock, OutOfTime
 from .feedback import Feedback, Hint, Mistake, NotAttempted
 
 # A judge tries an answer on inputs drawn from the generator. It raises Mistake, or returns a
 # sentence on what it has confirmed.
 Judge = Callable[[Any, np.random.Generator], str]
 
-# Seconds of processor time, so that a busy computer does not change a verdict. It is several times
-# what a right answer needs, even one written as a loop.
+# Seconds of processor time for one call of an answer, and for a whole check. The first catches an
+# endless loop. The second is long, since a right answer may be a slow one.
 TIME_LIMIT = 10.0
+CHECK_LIMIT = 90.0
+
+# Every method of the package. An answer may always return an `mc.Estimate`.
+HELPERS = frozenset(f"mc.{name}" for name in mcteach.__all__) - {
+    "mc.Estimate",
+    "mc.check",
+    "mc.hint",
+}
 
 
 @dataclass(frozen=True)
@@ -32,16 +41,22 @@ class Exercise:
 
     hints: tuple[str, ...]
     judge: Judge | None
+    forbids: frozenset[str] = frozenset()
 
 
 _EXERCISES: dict[str, Exercise] = {}
 
 
-def exercise(name: str, *, hints: Sequence[str]) -> Callable[[Judge], Judge]:
-    """Register the decorated function as the judge of a coded exercise."""
+def exercise(
+    name: str, *, hints: Sequence[str], forbids: Collection[str] = ()
+) -> Callable[[Judge], Judge]:
+    """Register the decorated function as the judge of a coded exercise.
+
+    `forbids` lists functions that the statement rules out, like "mc.mean" or "scipy.bootstrap".
+    """
 
     def register(judge: Judge) -> Judge:
-        _EXERCISES[name] = Exercise(tuple(hints), judge)
+        _EXERCISES[name] = Exercise(tuple(hints), judge, frozenset(forbids))
         return judge
 
     return register
@@ -77,28 +92,43 @@ def check(exercise: str, answer: Any, *, rng: int | np.random.Generator | None =
     >>> mc.check("0.1", lambda n, rng: (0.11, 0.01)).passed
     False
     """
-    name, judge = str(exercise), _find(exercise).judge
-    if judge is None:
+    name, found = str(exercise), _find(exercise)
+    if found.judge is None:
         raise ValueError(
             f"Exercise {name} is answered in words, so there is nothing to run. "
             f'Try mc.hint("{name}"), or see the model answer in the course\'s solutions folder.'
         )
-    generator = np.random.default_rng(rng)
+    return run_judge(name, found.judge, answer, np.random.default_rng(rng), found.forbids)
+
+
+def run_judge(
+    name: str, judge: Judge, answer: Any, rng: np.random.Generator, forbids: Collection[str] = ()
+) -> Feedback:
+    """Run a judge on an answer, within the time limits."""
+    attempt = Attempt(Clock(TIME_LIMIT, CHECK_LIMIT), forbids)
+    token = CURRENT.set(attempt)
     try:
-        with _quiet(), _time_limit():
-            confirmed = judge(answer, generator)
-        return Feedback(name, True, confirmed)
+        with _quiet(), attempt.clock.running():
+            confirmed = judge(answer, rng)
     except NotAttempted as gap:
         return Feedback(name, False, f'{gap} For help, run `mc.hint("{name}")`.', attempted=False)
     except Mistake as mistake:
-        return Feedback(name, False, str(mistake))
-    except _OutOfTime:
-        return Feedback(
-            name,
-            False,
-            f"Your function was stopped after {TIME_LIMIT:g} seconds. Look for a loop that never "
-            "ends, or one that calls SciPy once for each draw: work on whole arrays instead.",
-        )
+        return Feedback(name, False, str(mistake), mistake=mistake.name)
+    except OutOfTime:
+        if attempt.clock.expired == "call":
+            stopped = f"Your function was stopped after {TIME_LIMIT:g} seconds. Look for a loop "
+            stopped += "that never ends, or one"
+        else:
+            stopped = f"Your function was stopped after {CHECK_LIMIT:g} seconds, as the check "
+            stopped += "calls it hundreds of times. It may be right, but it is too slow to tell. "
+            stopped += "Look for a loop"
+        advice = "that calls SciPy or pandas once for each draw: work on whole arrays instead."
+        return Feedback(name, False, f"{stopped} {advice}", mistake="out of time")
+    finally:
+        CURRENT.reset(token)
+    if wrong := attempt.wrong_mcse:
+        return Feedback(name, False, str(wrong), mistake=wrong.name, only_mcse=True)
+    return Feedback(name, True, confirmed)
 
 
 def hint(exercise: str, number: int = 1) -> Hint:
@@ -142,29 +172,3 @@ def _quiet() -> Iterator[None]:
         np.errstate(all="ignore"),
     ):
         yield
-
-
-class _OutOfTime(BaseException):
-    """Not an Exception, so that an answer's own `except Exception` cannot swallow it."""
-
-
-@contextlib.contextmanager
-def _time_limit() -> Iterator[None]:
-    """Raise _OutOfTime in this thread when time is up. Unlike a signal, this works on Windows."""
-    arguments = ctypes.c_ulong(threading.get_ident()), ctypes.py_object(_OutOfTime)
-    done, start, clock = threading.Event(), time.process_time(), time.monotonic()
-
-    def watch() -> None:
-        while not done.wait(0.05):
-            asleep = time.monotonic() - clock > 5 * TIME_LIMIT  # waiting uses no processor time
-            if asleep or time.process_time() - start > TIME_LIMIT:
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(*arguments)
-                return
-
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        done.set()
-        watcher.join()

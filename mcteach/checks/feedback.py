@@ -4,7 +4,9 @@ import html
 import re
 import sys
 import unicodedata
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 # Symbols that Windows' usual encoding, cp1252, lacks. Letters are spelt out by their names.
 SYMBOLS = {"−": "-", "√": "sqrt ", "∫": "integral ", "Σ": "sum ", "Π": "product ", "∞": "infinity"}
@@ -12,7 +14,15 @@ SYMBOLS |= {"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->", "\u0
 
 
 class Mistake(Exception):
-    """Raised inside a check: the answer is wrong, and the message says how."""
+    """Raised inside a check: the answer is wrong, and the message says how.
+
+    The message is what was `seen`, then its `cause` if that is known, and `otherwise` if not.
+    A class's mistakes are counted by their cause, or failing that by their `name`.
+    """
+
+    def __init__(self, seen: str, cause: str = "", otherwise: str = "", *, name: str = "") -> None:
+        super().__init__(f"{seen} {(cause or otherwise).strip()}".strip())
+        self.name = cause.strip() or name or re.sub(r"\d[\d,]*(\.\d+)?(e[-+]?\d+)?", "…", str(seen))
 
 
 class NotAttempted(Exception):
@@ -21,12 +31,18 @@ class NotAttempted(Exception):
 
 @dataclass(frozen=True, repr=False)
 class Feedback:
-    """The result of checking one answer. It is true if the answer passed."""
+    """The result of checking one answer. It is true if the answer passed.
+
+    `mistake` names what was wrong, without this answer's numbers. `only_mcse` is true if the
+    estimates were right on every input, and only their MCSE was not.
+    """
 
     exercise: str
     passed: bool
     message: str
     attempted: bool = True
+    mistake: str = ""
+    only_mcse: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "message", _printable(self.message))
@@ -62,6 +78,14 @@ class Hint:
 
     def _repr_html_(self) -> str:
         return _box(self.heading, self.message, "#0072b2")
+
+
+def diagnosis(usual: Iterable[tuple[Any, str]], matches: Callable[[Any], bool]) -> str:
+    """What to say. Different mistakes can give the same number, and then either may be the one."""
+    causes = list(dict.fromkeys(message for candidate, message in usual if matches(candidate)))[:2]
+    if len(causes) == 2:
+        return f" Two usual mistakes would give this. (1) {causes[0]} (2) {causes[1]}"
+    return f" {causes[0]}" if causes else ""
 
 
 def _printable(text: str) -> str:

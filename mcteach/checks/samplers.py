@@ -7,8 +7,7 @@ import numpy as np
 from scipy import stats
 
 from .answers import array, call, require_seeded, require_varied
-from .compare import diagnosis
-from .feedback import Mistake
+from .feedback import Mistake, diagnosis
 
 Cdf = Callable[[Any], Any]
 FALSE_ALARMS = 1e-7

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import mcteach as mc
-from mcteach.checks import compare, engine
-from mcteach.checks.feedback import Mistake
+from mcteach.checks import engine
 
 
 def right(n, rng):
-    return mc.mean(rng.dirichlet([1, 1, 1], n).min(axis=1))
+    shortest = rng.dirichlet([1, 1, 1], n).min(axis=1)
+    return mc.Estimate(shortest.mean(), shortest.std() / np.sqrt(n), n)
 
 
 def half_done(n, rng):
@@ -77,6 +77,56 @@ def test_an_endless_loop_is_stopped_in_any_thread(monkeypatch):
     assert ["never ends" in result.message for result in results] == [True, True]
 
 
+def swallows_everything(n, rng):
+    while True:
+        try:  # noqa: SIM105
+            np.sort(rng.random(20_000))
+        except:  # noqa: E722
+            pass
+
+
+def swallows_at_every_level(n, rng):
+    while True:
+        try:
+            for _ in iter(int, 1):
+                try:
+                    swallows_everything(n, rng)
+                except BaseException as error:
+                    kept = error  # noqa: F841
+        except:  # noqa: E722
+            continue
+
+
+def gives_up_when_stopped(n, rng):
+    try:
+        while True:
+            n += 1
+    except:  # noqa: E722
+        return 0.11, 0.01
+
+
+@pytest.mark.parametrize(
+    "answer", [swallows_everything, swallows_at_every_level, gives_up_when_stopped]
+)
+def test_a_bare_except_does_not_keep_a_loop_going(monkeypatch, answer):
+    monkeypatch.setattr(engine, "TIME_LIMIT", 0.2)
+    tracer = sys.gettrace()
+    assert "never ends" in mc.check("0.1", answer).message
+    assert sys.gettrace() is tracer
+    assert mc.check("0.1", right).passed
+
+
+def test_slow_calls_are_not_taken_for_an_endless_loop(monkeypatch):
+    def slow(n, rng):
+        sum(range(200_000))
+        return right(n, rng)
+
+    monkeypatch.setattr(engine, "TIME_LIMIT", 0.2)
+    assert mc.check("0.1", slow).passed
+    monkeypatch.setattr(engine, "CHECK_LIMIT", 0.05)
+    assert "too slow to tell" in mc.check("0.1", slow).message
+
+
 def test_the_user_can_interrupt_a_check():
     def interrupted(n, rng):
         raise KeyboardInterrupt
@@ -97,16 +147,3 @@ def test_a_wrong_id_lists_the_right_ones():
         mc.check("0.9", right)
     with pytest.raises(ValueError, match="in words"):
         mc.check("0.2", "It was luck.")
-
-
-def test_the_bounds_pass_right_answers_even_when_skewed():
-    """No rejection in 30,000 tries puts the rate below 1 in 10,000, with 95% confidence."""
-    rng, mcses = np.random.default_rng(0), np.full(200, 5.0)
-    for _ in range(30_000):
-        estimates = rng.gamma(25, size=200)  # skewness 0.4
-        compare.expect_mean(estimates, 25, "it")
-        compare.expect_honest_mcse(estimates, mcses, 100, "it")
-    with pytest.raises(Mistake):
-        compare.expect_mean(estimates, 25 + 5 * 0.75, "it")
-    with pytest.raises(Mistake):
-        compare.expect_honest_mcse(estimates, 1.7 * mcses, 100, "it")

@@ -1,49 +1,13 @@
-"""Every coded exercise passes right answers, and names what is wrong with wrong ones.
+"""Every coded exercise passes right answers, and names what is wrong with wrong ones."""
 
-Each file in answers/ holds a chapter's RIGHT answers, as functions, and its WRONG ones, as edits to
-the course's solution: (text, its replacement, a phrase that the feedback must contain).
-"""
-
-import ast
-import functools
 import re
-import runpy
-from pathlib import Path
 
-import jupytext
 import numpy as np
 import pytest
+from model_answers import CODED, RIGHT, ROOT, WRONG, solution
 
 import mcteach as mc
 from mcteach.checks.engine import exercises
-
-ROOT = Path(__file__).parents[2]
-CODED = [name for name, exercise in exercises().items() if exercise.judge]
-RIGHT, WRONG = {}, {}
-for path in sorted(ROOT.glob("tests/checks/answers/chapter*.py")):
-    answers = runpy.run_path(str(path))
-    RIGHT |= answers["RIGHT"]
-    WRONG |= answers["WRONG"]
-
-
-@functools.cache
-def chapter(number):
-    (path,) = ROOT.glob(f"solutions/{int(number):02d}_*.py")
-    return jupytext.read(path).cells
-
-
-def solution(name, old="", new=""):
-    """The course's answer, perhaps edited. It sees the chapter's imports and no lesson code."""
-    code = [cell for cell in chapter(name.split(".")[0]) if cell.cell_type == "code"]
-    index = next(i for i, cell in enumerate(code) if f'mc.check("{name}"' in cell.source)
-    source = next(c.source for c in code[index::-1] if c.metadata.get("tags") == ["starter"])
-    assert old in source, f"the solution to {name} no longer contains {old!r}"
-    imports = [
-        s for s in ast.parse(code[0].source).body if isinstance(s, ast.Import | ast.ImportFrom)
-    ]
-    namespace = {}
-    exec("\n".join([*map(ast.unparse, imports), source.replace(old, new)]), namespace)
-    return eval(re.search(r'mc\.check\("[\d.]+", (.+)\)', code[index].source)[1], namespace)
 
 
 def test_the_chapters_and_the_checks_list_the_same_exercises():
@@ -64,10 +28,10 @@ def test_right_answers_pass_on_any_inputs(name):
 @pytest.mark.parametrize("name", CODED)
 def test_each_usual_mistake_gets_its_own_message(name):
     assert len({phrase for *_, phrase in WRONG[name]}) >= 3
-    for old, new, phrase in WRONG[name]:
-        result = mc.check(name, solution(name, old, new))
-        assert result.attempted and not result.passed, f"{old!r} to {new!r}: {result}"
-        assert phrase in result.message, f"{old!r} to {new!r}: {result}"
+    for *edit, phrase in WRONG[name]:
+        result = mc.check(name, solution(name, *edit) if len(edit) == 2 else edit[0])
+        assert result.attempted and not result.passed, f"{edit}: {result}"
+        assert phrase in result.message, f"{edit}: {result.message}"
 
 
 @pytest.mark.parametrize("name", CODED)

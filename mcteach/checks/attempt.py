@@ -1,0 +1,73 @@
+"""The check that is under way: its clock, what the answer has used, and how far it has got."""
+
+import sys
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from types import FrameType
+from typing import Any
+
+from .clock import Clock
+from .feedback import Mistake
+
+WATCHED_CALLS = 3  # watching is slow, so the later calls run free
+LIBRARIES = {"mcteach", "numpy", "scipy", "pandas"}
+
+
+@dataclass
+class Attempt:
+    """One answer, on its way through one judge."""
+
+    clock: Clock
+    forbids: Collection[str] = ()  # such as "mc.integrate" or "scipy.bootstrap"
+    calls: int = 0
+    names: set[str] = field(default_factory=set)  # those that the answer's own code mentions
+    shortcut: str = ""
+    wrong_mcse: Mistake | None = None
+
+    def call(self, answer: Any, args: list[Any]) -> Any:
+        self.calls += 1
+        if self.calls > WATCHED_CALLS or sys.getprofile():
+            return self.clock.call(answer, args)
+        sys.setprofile(self._note)
+        try:
+            return self.clock.call(answer, args)
+        finally:
+            sys.setprofile(None)
+
+    def _note(self, frame: FrameType, event: str, arg: Any) -> None:
+        if event != "call":
+            return
+        library = _library(frame)
+        name = f"{library}.{frame.f_code.co_qualname.partition('.')[0]}".replace("mcteach.", "mc.")
+        if library not in LIBRARIES:
+            self.names.update(frame.f_code.co_names)
+        elif name in self.forbids and _called_by_the_answer(frame):
+            self.shortcut = self.shortcut or name
+
+
+CURRENT: ContextVar[Attempt | None] = ContextVar("attempt", default=None)
+
+
+@contextmanager
+def mcse_stage() -> Iterator[None]:
+    """Judge an MCSE. A mistake in it waits until the estimates have been judged on every input."""
+    try:
+        yield
+    except Mistake as mistake:
+        if (attempt := CURRENT.get()) is None:
+            raise
+        attempt.wrong_mcse = attempt.wrong_mcse or mistake
+
+
+def _library(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__", "")).partition(".")[0]
+
+
+def _called_by_the_answer(frame: FrameType) -> bool:
+    """False if it was called by one of our own functions, which the answer may use."""
+    caller = frame.f_back
+    while caller and _library(caller) != "mcteach":
+        caller = caller.f_back
+    return caller is not None and caller.f_code is Clock.call.__code__
