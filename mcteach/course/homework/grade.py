@@ -69,7 +69,13 @@ def grade(
     _write_feedback(assignment, rows)
     if table.exists() and _digest(table.read_bytes()) != written:
         print(f"{table.name} had been edited, so it is kept as {assignment.set_aside(table)}")
-    write_atomically(table, content := marks.as_csv(rows))
+    try:
+        write_atomically(table, content := marks.as_csv(rows))
+    except PermissionError:  # Windows can't replace a file that is open
+        raise HomeworkError(
+            f"{table} can't be replaced. Close it if it is open in a spreadsheet, or else make its "
+            "folder writable, and run this command again. The marks are safe in the gradebook."
+        ) from None
     written = _digest(content)
     save()
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import unicodedata
 from collections import defaultdict
 from copy import deepcopy
@@ -18,6 +19,7 @@ from mcteach.course.reading import UnreadableNotebook, read_notebook
 CLUTTER = {".ipynb_checkpoints", "__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini", ".git"}
 ENDING = re.compile(r"(\.ipynb)(\s*\(\d+\))?(\.\w+)?$|\.[A-Za-z]\w{0,4}$", re.I)
 COPY = re.compile(r"(\s*\(\d+\)|-Copy\d+|\s+(- )?copy( \d+)?)+$", re.I)
+DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]")  # no folder on Windows has these names
 LOOK_NEARBY = "*(This answer cell was {}. Look for the answer in the cells around it.)*"
 
 
@@ -51,7 +53,8 @@ def student_id(path: Path, name: str, pattern: re.Pattern[str] | None = None) ->
 
 def _safe(text: str) -> str:
     kept = "".join(c if unicodedata.category(c)[0] in "LNM" else " " for c in text.lower())
-    return "_".join(kept.split())
+    name = "_".join(kept.split())
+    return f"{name}_" if sys.platform == "win32" and DEVICE.fullmatch(name) else name
 
 
 def _age(path: Path) -> tuple[list[int], str]:

@@ -223,6 +223,32 @@ def test_whose_file_it_is(path, student):
     assert submissions.student_id(Path(path), "hw1") == student
 
 
+@pytest.mark.parametrize(
+    ("platform", "students"),
+    [("win32", ["con_", "com1_", "conor"]), ("linux", ["con", "com1", "conor"])],
+)
+def test_on_windows_no_student_is_named_after_a_device(platform, students, monkeypatch):
+    paths = [Path("Con_hw1.ipynb"), Path("com1/hw1.ipynb"), Path("conor.ipynb")]
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", platform)
+        found = [submissions.student_id(path, "hw1") for path in paths]
+    assert found == students
+
+
+def test_marks_open_in_a_spreadsheet_get_advice(released, tmp_path, monkeypatch, capsys):
+    def refuse_the_table(path, content):
+        assert path.suffix == ".csv"
+        raise PermissionError(13, "Access is denied")
+
+    course = shutil.copytree(released, tmp_path / "course")
+    hand_in(tmp_path / "in", "ann.ipynb", "not a notebook")
+    with monkeypatch.context() as patch:
+        patch.setattr("mcteach.course.homework.grade.write_atomically", refuse_the_table)
+        assert cli.main(["grade", "hw1", str(tmp_path / "in"), "--course", str(course)]) == 1
+    assert "hw1.csv can't be replaced. Close it" in capsys.readouterr().err
+    assert list(grade(course)[1]) == ["ann"]
+
+
 def test_answers_survive_other_editors(released, tmp_path):
     release, notebook = filled(released, model=False), filled(released)
     stripped = deepcopy(notebook)
