@@ -1,15 +1,52 @@
 """Exercises of chapter 04, Rejection sampling."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy import optimize, special, stats
 
 from ..answers import call, numbers
+from ..attempt import CURRENT
 from ..compare import expect_close
+from ..effort import words_drawn
 from ..engine import exercise, written
 from ..feedback import Mistake
 from ..samplers import cdf_of, expect_draws
+
+READY_MADE = {"mc.rejection_sample"}
+
+
+def _expect_by_hand(answer: Any, args: Sequence[Any], rng: np.random.Generator) -> None:
+    """`answer(*args, n, rng)` may not use NumPy's or SciPy's sampler for the target."""
+    used = set()
+
+    class Watched(np.random.Generator):
+        def __getattribute__(self, name: str) -> Any:
+            used.add(name)
+            return super().__getattribute__(name)
+
+    call(answer, *args, 50, Watched(np.random.PCG64(rng.integers(2**63))))
+    attempt = CURRENT.get()
+    found = [f"rng.{name}" for name in ("weibull", "beta", "dirichlet", "gamma") if name in used]
+    found += [f"stats.{name}" for name in ["weibull_min"] if attempt and name in attempt.names]
+    if found:
+        raise Mistake(
+            f"Your draws come from `{found[0]}`. That is the right tool for real work, and a good "
+            "way to test your answer. But here you are asked to build the sampler yourself.",
+            name="a ready-made function does the work",
+        )
+
+
+def _expect_rejection(answer: Any, args: Sequence[Any], rng: np.random.Generator) -> None:
+    """Rejection takes two random numbers for each proposal, and inversion one for each draw."""
+    words = words_drawn(answer, (*args, 2000), rng)
+    if words is not None and words < 1.15 * 2000:
+        raise Mistake(
+            "Your draws fit the target, but take only about one random number each, as inversion "
+            "or a ready-made sampler would. The exercise is to propose, then accept or reject.",
+            name="not the method asked for",
+        )
 
 
 @exercise(
@@ -19,9 +56,12 @@ from ..samplers import cdf_of, expect_draws
         "the division.",
         "Half way there you should have (x / scale)^shape = −log(1 − u).",
     ],
+    forbids=READY_MADE,
 )
 def weibull(answer: Any, rng: np.random.Generator) -> str:
-    for shape, scale in [(2.0, float(rng.integers(5, 10))), (0.7, 0.5)]:
+    _expect_by_hand(answer, (2.0, 3.0), rng)
+    steep = (int(rng.integers(23, 36)) / 10, float(rng.integers(5, 10)))
+    for shape, scale in [steep, (int(rng.integers(5, 8)) / 10, 0.4), (8, 3)]:
         expect_draws(
             answer,
             (shape, scale),
@@ -35,13 +75,19 @@ def weibull(answer: Any, rng: np.random.Generator) -> str:
                     "Undo the division: multiply by scale.",
                 ),
                 (stats.weibull_min(shape).cdf, "The scale is missing."),
+                (stats.expon(0, scale).cdf, "The shape is missing."),
+                (stats.expon(0, scale / shape).cdf, "The power needs brackets: `** (1 / shape)`."),
+                (
+                    stats.weibull_min(shape, 0, scale / np.log(10) ** (1 / shape)).cdf,
+                    "Undo the exponential with the natural logarithm, `np.log`.",
+                ),
                 (
                     stats.weibull_min(shape, 0, scale ** (1 / shape)).cdf,
                     "The scale belongs outside the power.",
                 ),
             ],
         )
-    return "Your draws follow the Weibull distribution."
+    return "Your draws fit the Weibull distribution, for three shapes and scales."
 
 
 @exercise(
@@ -52,6 +98,7 @@ def weibull(answer: Any, rng: np.random.Generator) -> str:
         "Each proposal needs a fresh uniform of its own. Accept x when that uniform, times M, is "
         "at most the target at x.",
     ],
+    forbids=READY_MADE,
 )
 def posterior(answer: Any, rng: np.random.Generator) -> str:
     def pair(result: Any) -> Any:
@@ -59,21 +106,14 @@ def posterior(answer: Any, rng: np.random.Generator) -> str:
             raise Mistake("Your function should return two things: `draws, M`.")
         return result
 
+    _expect_by_hand(answer, (2, 3), rng)
+    small = [(int(rng.integers(5, 8)), 2), (1, int(rng.integers(2, 4)))]
+    for a, b in [*small, (1, 1), (int(rng.integers(11, 16)), 29)]:
+        _expect_smallest_bound(numbers(pair(call(answer, a, b, 20, rng))[1], ["M"])[0], a, b)
     grid = np.linspace(0, 1, 20_001)
-    for a, b in [(1, int(rng.integers(2, 4))), (int(rng.integers(5, 8)), 2)]:
+    for a, b in small:
         what, curve = f"a = {a} and b = {b}", grid**a * (1 - grid) ** b
-        peak, mean = curve.max(), (a + 1) / (a + b + 2)
-        (bound,) = numbers(pair(call(answer, a, b, 5, rng))[1], ["M"])
-        usual = [
-            (grid[curve.argmax()], "That is where the peak is. M is its height."),
-            (
-                peak / special.beta(a + 1, b + 1),
-                "That bounds the normalised density, not this target.",
-            ),
-            (mean**a * (1 - mean) ** b, "That is the height at the mean, which is not the peak."),
-            (1, "That is valid, but wasteful. Find the smallest bound."),
-        ]
-        expect_close(bound, peak, f"M with {what}", usual, rtol=1e-3)
+        peak = curve.max()
         expect_draws(
             answer,
             (a, b),
@@ -84,6 +124,11 @@ def posterior(answer: Any, rng: np.random.Generator) -> str:
                 (cdf_of(peak - curve, grid), "You keep the darts that are above the curve."),
                 (stats.uniform.cdf, "These are uniform: is every proposal being accepted?"),
                 (stats.beta(b + 1, a + 1).cdf, "The powers a and b are swapped."),
+                (stats.beta(a, b).cdf, "The powers are a and b, not a − 1 and b − 1."),
+                (
+                    cdf_of(np.minimum(curve / special.beta(a + 1, b + 1), peak), grid),
+                    "You compare the normalised density with the bound for the unnormalised one.",
+                ),
                 (
                     cdf_of(peak * grid <= curve, grid),
                     "The dart's height needs a fresh uniform, not x.",
@@ -91,7 +136,32 @@ def posterior(answer: Any, rng: np.random.Generator) -> str:
             ],
             pick=lambda result: pair(result)[0],
         )
-    return "Your bound is the smallest valid one, and your draws follow the posterior."
+    _expect_rejection(answer, small[0], rng)
+    return "Your bound is the smallest valid one, and your draws fit the posterior."
+
+
+def _expect_smallest_bound(bound: float, a: int, b: int) -> None:
+    def target(x: Any) -> Any:
+        return x**a * (1 - x) ** b
+
+    mode = optimize.brentq(lambda x: a / x - b / (1 - x), 1e-9, 1 - 1e-9)
+    peak, what = target(mode), f"M with a = {a} and b = {b}"
+    if 1e-6 < abs(bound / peak - 1) < 2e-3:
+        side = "low, so the target pokes through" if bound < peak else "high"
+        raise Mistake(
+            f"For {what}, you gave {bound:.7g} where the answer is {peak:.7g}. That is close, but "
+            f"too {side}. Calculus gives the peak exactly, with no grid, rounding or margin.",
+            name="an approximate bound",
+        )
+    usual = [
+        (mode, "That is where the peak is. M is its height."),
+        (peak / special.beta(a + 1, b + 1), "That bounds the normalised density, not this target."),
+        (target((a + 1) / (a + b + 2)), "That is the height at the mean, which is not the peak."),
+        (target(1 - mode), "That is the height at 1 − x, for the peak x: are a and b swapped?"),
+        (target(0.5), "That is the height at 1/2, which is the peak only if a = b."),
+        (1, "That is valid, but wasteful. Find the smallest bound."),
+    ]
+    expect_close(bound, peak, what, usual)
 
 
 @exercise(
@@ -102,7 +172,14 @@ def posterior(answer: Any, rng: np.random.Generator) -> str:
     ],
 )
 def best_rate(answer: Any, rng: np.random.Generator) -> str:
-    for gamma in (1 + int(rng.integers(5)) / 10, 0.0, 4.0, 12.0):
+    for gamma in (
+        int(rng.integers(13, 19)) / 10,
+        0.0,
+        int(rng.integers(3, 8)) / 10,
+        2.5,
+        4.0,
+        12.0,
+    ):
         best = optimize.minimize_scalar(
             lambda rate, gamma: rate**2 / 2 - rate * gamma - np.log(rate),
             bounds=(0.1, gamma + 5),
@@ -116,7 +193,7 @@ def best_rate(answer: Any, rng: np.random.Generator) -> str:
             (-1 / best, "That is the other root of the quadratic. A rate is positive."),
         ]
         expect_close(rate, best, f"γ = {gamma:g}", usual, rtol=0.01)
-    return "Your rates give the lowest envelope."
+    return "Your rates are within 1% of the best, for γ from 0 to 12."
 
 
 @exercise(
@@ -126,11 +203,12 @@ def best_rate(answer: Any, rng: np.random.Generator) -> str:
         "Divide the ratio at x by the ratio at its peak, x = λ. What is left is a very short "
         "expression in x − λ.",
     ],
+    forbids=READY_MADE,
 )
 def normal_tail(answer: Any, rng: np.random.Generator) -> str:
-    for gamma in (1 + int(rng.integers(3)) / 10, 0.0, 8.0):
+    for gamma in (int(rng.integers(7, 13)) / 10, 0.0, 8.0):
         rate = gamma / 2 + np.hypot(gamma / 2, 1)
-        x = gamma + np.linspace(0, 8, 20_001)
+        x = gamma + np.linspace(0, 16, 20_001)
         proposal, bell = np.exp(-rate * (x - gamma)), np.exp(-((x - rate) ** 2) / 2)
         expect_draws(
             answer,
@@ -145,10 +223,21 @@ def normal_tail(answer: Any, rng: np.random.Generator) -> str:
                     cdf_of(proposal * np.exp(-(x**2) / 2), x),
                     "Accept by target / (M q), not by the target.",
                 ),
+                (
+                    cdf_of(proposal * (1 - bell), x),
+                    "You keep the proposals that you should reject.",
+                ),
+                (cdf_of(proposal * bell**2, x), "The exponent has lost its factor of 1/2."),
+                (
+                    cdf_of(proposal * np.exp(-((x - gamma) ** 2) / 2), x),
+                    "The ratio of target to proposal peaks at x = λ, not at x = γ.",
+                ),
                 (stats.truncnorm(0, np.inf).cdf, "Your proposals have to start at γ."),
+                (stats.truncnorm(gamma, np.inf, -gamma).cdf, "Return Z, not its excess over γ."),
             ],
         )
-    return "Your draws are exact, even eight SDs out."
+    _expect_rejection(answer, (0.0,), rng)
+    return "Your draws fit the normal tail, even eight SDs out."
 
 
 written(

@@ -5,16 +5,41 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from ..answers import repeat
-from ..compare import expect_estimator, expect_mean, expect_runs
-from ..engine import exercise, written
+from ..answers import call
+from ..effort import expect_simulation
+from ..engine import HELPERS, exercise, written
 from ..feedback import Mistake
+from ..runs import Floats, Runs
+
+NO_GAIN = (
+    "That is about the crude SD, so the correction does next to nothing. Check that it uses "
+    "U − 1/2, not the sample mean, and that the coefficient is Cov[f, U]/Var[U]."
+)
 
 
 def _exponential(c: float) -> tuple[Any, float, float]:
     """f(x) = exp(cx), with its mean and SD on (0, 1)."""
     mean = np.expm1(c) / c
-    return lambda x: np.exp(c * x), mean, np.sqrt(np.expm1(2 * c) / (2 * c) - mean**2)
+    sd = np.sqrt(np.expm1(2 * c) / (2 * c) - mean**2)
+    return lambda x: np.exp(np.multiply(c, x)), mean, sd
+
+
+def _expect_points(answer: Any, f: Any, n: int, rng: np.random.Generator, advice: str) -> Floats:
+    """`answer(f, n, rng)` must evaluate f at n different points, which are returned in order."""
+    seen = [np.empty(0)]
+
+    def watched(x: Any) -> Any:
+        seen.append(np.array(x, float).ravel())
+        return f(x)
+
+    call(answer, watched, n, rng.spawn(1)[0])
+    points = np.unique(np.concatenate(seen))
+    if points.size != n:
+        raise Mistake(
+            f"With n = {n:,}, you evaluate `f` at {points.size:,} different points. {advice}",
+            name="over the budget" if points.size > n else "too few evaluations",
+        )
+    return points
 
 
 @exercise(
@@ -25,27 +50,37 @@ def _exponential(c: float) -> tuple[Any, float, float]:
         "The control's known mean is 1/2. Take both the estimate and the MCSE from the corrected "
         "terms.",
     ],
+    forbids=HELPERS,
 )
 def control(answer: Any, rng: np.random.Generator) -> str:
-    for c in (1.5 + int(rng.integers(4)) / 10, -1.0):
+    for c, n in [(int(rng.integers(25, 32)) / 10, 1000), (-2.0, 50 * int(rng.integers(10, 14)))]:
         f, truth, crude_sd = _exponential(c)
         slope = 12 * ((np.exp(c) - truth) / c - truth / 2)
         sd = np.sqrt(crude_sd**2 - slope**2 / 12)
-        expect_estimator(
-            answer,
-            (f,),
-            1000,
-            rng,
-            truth=truth,
-            sd=sd,
-            what=f"f(x) = exp({c:g}x)",
-            usual=[(truth - slope / 2, "The control's mean is 1/2, not 0: subtract it.")],
-            usual_mcse=[(crude_sd / sd, "That is the crude MCSE. Use the corrected terms.")],
-            if_noisy="The control is not doing its job. Check three things: the coefficient is "
-            "Cov/Var, not the correlation; "
-            "the correction is subtracted; and it uses U − 1/2, not the sample mean.",
+        usual = [
+            (truth - slope / 2, "The control's mean is 1/2, not 0: subtract it."),
+            (truth - slope, "The correction uses U − 1/2, not U + 1/2."),
+        ]
+        runs = Runs(answer, (f, n), rng, f"f(x) = exp({c:g}x) and n = {n:,}")
+        runs.expect_mean(truth, usual, bias=2 * truth / n)  # from estimating the coefficient
+        _expect_points(answer, f, n, rng, "Take the coefficient and the estimate from n draws.")
+
+        # A coefficient that is out by d adds d²/12 to the variance of a term.
+        coefficients = [
+            (0, NO_GAIN),
+            (-slope, "That is what adding the correction gives. Subtract it."),
+        ]
+        runs.expect_sd(
+            sd / np.sqrt(n),
+            sd / np.sqrt(n),
+            "The control is not doing its job. Check that the coefficient is Cov[f, U]/Var[U], "
+            "from these draws, and that the correction is subtracted.",
+            "That is precise, but the exercise asks for independent draws, with U as the control.",
+            [(np.sqrt((sd**2 + (b - slope) ** 2 / 12) / n), say) for b, say in coefficients],
         )
-    return "The control has cut the variance as far as it can, and your MCSE shows it."
+        errors = [(crude_sd / sd, "That is the crude MCSE. Use the corrected terms.")]
+        runs.expect_mcse(n, errors, sd=sd / np.sqrt(n))
+    return "Your estimates have the spread that this control gives, and your MCSE is close to it."
 
 
 @exercise(
@@ -54,30 +89,31 @@ def control(answer: Any, rng: np.random.Generator) -> str:
         "n evaluations make n/2 antithetic pairs.",
         "If you know |Z|, what do you know about Z²? There is no trick: the answer is that simple.",
     ],
+    forbids=HELPERS,
 )
 def three_ways(answer: Any, rng: np.random.Generator) -> str:
-    n, names = 2 * int(rng.integers(20, 30)), ("crude", "antithetic", "conditioned")
-    # So many runs fix each SD to 2%, which tells a factor of √2 from 1 with room to spare.
-    runs = repeat(answer, (n,), rng, names, times=1500)
-    for name, estimates, distinct in zip(names, runs, (n, n / 2, n), strict=True):
-        usual = [
-            (np.sqrt(2 / np.pi), "That is E|Z|. Given |Z|, the expectation of Z² is |Z|²."),
-            (0, "Negate Z before you square it: the partner is (−Z)², not −Z²."),
-            (2, "Average the two values of a pair, where you add them."),
-        ]
-        expect_mean(estimates, 1, f"the {name} estimate", usual)
-        ratio = estimates.std(ddof=1) / np.sqrt(2 / distinct)
-        if ratio == 0:
-            raise Mistake(
-                f"Your {name} estimate never varies. Each term must depend on its draw: given "
-                "|Z|, the expectation of Z² is |Z|², not 1."
-            )
-        if not 0.84 < ratio < 1.19:
-            raise Mistake(
-                f"Your {name} estimates are right on average, but their SD is {ratio:.1f} times "
-                f"what n evaluations give. Use {'n/2 pairs' if distinct < n else 'n draws'}."
-            )
-    return "All three are unbiased, with the spreads that n evaluations give. Now compare them."
+    names = ("crude", "antithetic", "conditioned")
+    usual = [
+        (np.sqrt(2 / np.pi), "That is E|Z|. Given |Z|, the expectation of Z² is |Z|²."),
+        (0, "Negate Z before you square it: the partner is (−Z)², not −Z²."),
+        (2, "That is twice the truth. Divide the total by the number of squares in it."),
+        (0.5, "That is half the truth. Divide the total by the number of squares in it."),
+    ]
+    # The small n shows a divisor that is out by one.
+    for n in (2 * int(rng.integers(40, 60)), 8):
+        runs = Runs(answer, (n,), rng, "", names, times=400 if n > 8 else 800)
+        for row, (name, distinct) in enumerate(zip(names, (n, n // 2, n), strict=True)):
+            what, sd = f"the {name} estimate with n = {n}", np.sqrt(2 / distinct)
+            runs.expect_mean(1, usual, row=row, what=what)
+            if np.ptp(runs.values[row]) < 1e-9:
+                raise Mistake(
+                    f"Your {name} estimate never varies. Each term must depend on its draw: given "
+                    "|Z|, the expectation of Z² is |Z|², not 1."
+                )
+            advice = "Use n/2 pairs, each a Z with its −Z." if distinct < n else "Use n draws."
+            runs.expect_sd(sd, sd, advice, advice, row=row, what=what)
+    expect_simulation(answer, (2000,), rng, 2000)
+    return "All three centre on 1, with the spreads that n evaluations give. Now compare them."
 
 
 written(
@@ -97,37 +133,49 @@ written(
         "Given Z₁, the event is Z₂ > γ − Z₁, whose probability is `stats.norm.sf(gamma - z1)`.",
         "There are n/2 independent pair means, but n conditional probabilities.",
     ],
+    forbids=HELPERS,
 )
 def both_ways(answer: Any, rng: np.random.Generator) -> str:
-    names, n = ("antithetic", "antithetic_mcse", "conditioned", "conditioned_mcse"), 400
+    names = ("antithetic", "antithetic_mcse", "conditioned", "conditioned_mcse")
     z = stats.norm.ppf((np.arange(4000) + 0.5) / 4000)
-    for gamma in (0.15 + int(rng.integers(3)) / 50, -1.5):
+    # Far from 0 the wrong means differ most. Near 0, pairing makes most difference to the spread.
+    for gamma, n in [(-int(rng.integers(15, 18)) / 10, 140), (int(rng.integers(35, 42)) / 100, 80)]:
         truth = stats.norm.sf(gamma / np.sqrt(2))
         rarer = min(truth, 1 - truth)
-        crude_sd, pair_sd = np.sqrt(truth * (1 - truth)), np.sqrt(rarer * (1 - 2 * rarer))
-        # With 700 runs the spread is known to 3%, so a slip of √2 can't hide in the noise.
-        paired, paired_mcse, conditioned, mcse = repeat(answer, (gamma, n), rng, names, times=700)
+        crude_sd, sd = np.sqrt(truth * (1 - truth) / n), np.sqrt(rarer * (1 - 2 * rarer) / n)
+        runs, inputs = Runs(answer, (gamma, n), rng, "", names), f"at γ = {gamma:g} with n = {n}"
+        either = [
+            (stats.norm.sf(gamma), "That is P(Z > γ), for one variable and not a sum."),
+            (1 - truth, "That is the lower tail, P(Z₁ + Z₂ < γ). Check each sign, `>` and `sf`."),
+        ]
 
-        what = f"the antithetic estimate at γ = {gamma:g}"
-        one_variable = (stats.norm.sf(gamma), "That is P(Z > γ), for one variable and not a sum.")
+        what = f"the antithetic estimate {inputs}"
         usual = [
-            one_variable,
             (2 * truth, "Average the two values of a pair, where you add them."),
             (0.5, "In NumPy, True + True is True. Turn the hits into numbers before adding."),
+            (1, "Average the two values of a pair, where you add them: True + True is True."),
+            (0.5, "The partner is a hit if −S > γ, not if S < γ."),
+            (stats.norm.sf(gamma / 2), "Z₁ + Z₂ has an SD of √2, not 2."),
         ]
+        runs.expect_mean(truth, either + usual, what=what)
         advice = "Pair each sum with its negative, and use n/2 pairs."
+        spreads = [(sd / np.sqrt(2), "That is what n pairs give, and they cost 2n evaluations.")]
+        runs.expect_sd(sd, sd, advice, advice, spreads, what=what)
         errors = [
-            (crude_sd / pair_sd, "You treat the n values as independent. Use the pair means."),
+            (crude_sd / sd, "You treat the n values as independent. Use the pair means."),
             (np.sqrt(0.5), "There are n/2 pair means, so divide their SD by √(n/2)."),
         ]
-        expect_runs(paired, paired_mcse, n, truth, pair_sd, what, usual, errors, advice, tight=True)
+        runs.expect_mcse(n, errors, sd=sd, what=what)
 
-        what = f"the conditioned estimate at γ = {gamma:g}"
-        usual = [one_variable, (1 - truth, "That is the lower tail: use `sf`, not `cdf`.")]
-        advice = "Average the probability given Z₁ over n draws, without drawing Z₂."
-        sd = stats.norm.sf(gamma - z).std()
-        expect_runs(conditioned, mcse, n, truth, sd, what, usual, if_noisy=advice, tight=True)
-    return "Both methods cut the variance, and both MCSEs match the real spread."
+        what, sd = f"the conditioned estimate {inputs}", stats.norm.sf(gamma - z).std() / np.sqrt(n)
+        usual = [(stats.norm.sf(gamma / np.sqrt(3)), "Given Z₁, only Z₂ varies, and its SD is 1.")]
+        runs.expect_mean(truth, either + usual, row=2, what=what)
+        advice = "Average the probability given Z₁ over n independent draws, without drawing Z₂."
+        runs.expect_sd(sd, sd, advice, advice, row=2, what=what)
+        errors = [(crude_sd / sd, "That is the MCSE for hits. Use the SD of the probabilities.")]
+        runs.expect_mcse(n, errors, rows=(2, 3), sd=sd, what=what)
+    expect_simulation(answer, (0.5, 2000), rng, 2000)
+    return "Both estimates have the spread that n evaluations give, and both MCSEs are close to it."
 
 
 @exercise(
@@ -137,27 +185,41 @@ def both_ways(answer: Any, rng: np.random.Generator) -> str:
         "In the MCSE formula of section 3, each stratum has probability 1/K and 2 draws. So each "
         "adds (a − b)²/(4K²) to the variance.",
     ],
+    forbids=HELPERS,
 )
 def paired_strata(answer: Any, rng: np.random.Generator) -> str:
-    n, c = 2 * int(rng.integers(40, 60)), 1 + int(rng.integers(5)) / 10
-    f, truth, crude_sd = _exponential(c)
-    # Across one stratum f is nearly straight, with variance (slope × width)²/12.
-    sd = c * np.hypot(truth, crude_sd) * (2 / n) / np.sqrt(12)
-    what = f"f(x) = exp({c:g}x) and n = {n}"
-    estimates, mcses = repeat(answer, (f, n), rng, times=1000)
-    usual = [
-        (2 * truth, "Average the two values in a stratum, where you add them."),
-        (_exponential(c / 2)[1], "Your draws fill only half of (0, 1): divide by K, not by n."),
-    ]
     advice = "Take two independent draws in each of the K strata, with fresh uniforms for each."
-    errors = [
-        (crude_sd / sd, "That is σ̂/√n, as if the draws were independent. Use the differences."),
-        (
-            np.sqrt(2) * crude_sd / sd,
-            "The stratum means differ by design. Use the differences within strata.",
-        ),
-        (np.sqrt(2), "A stratum's mean has half the variance of one draw in it."),
-        (2, "Each stratum adds (a − b)²/(4K²): a factor of 4 is missing."),
-    ]
-    expect_runs(estimates, mcses, n, truth, sd, what, usual, errors, advice, tight=True)
-    return "Your estimate has the full gain, and an MCSE that shows it."
+    for c, n in [(int(rng.integers(11, 16)) / 10, 2 * int(rng.integers(40, 60))), (-4.0, 250)]:
+        f, truth, crude_sd = _exponential(c)
+        # Across one stratum f is nearly straight, with variance (slope × width)²/12.
+        sd = abs(c) * np.hypot(truth, crude_sd) * (2 / n) / np.sqrt(12)
+        runs = Runs(answer, (f, n), rng, f"f(x) = exp({c:g}x) and n = {n}")
+        usual = [
+            (2 * truth, "Average the two values in a stratum, where you add them."),
+            (_exponential(c / 2)[1], "Your draws fill only half of (0, 1): divide by K, not by n."),
+            (truth * np.exp(2 * c / n), "Your strata are one place too high: count k from 0."),
+        ]
+        runs.expect_mean(truth, usual)
+        strata = np.floor(_expect_points(answer, f, n, rng, advice) * (n // 2))
+        if not np.array_equal(strata, np.arange(n) // 2):
+            raise Mistake(
+                f"With n = {n}, your points do not fall two in each of {n // 2} equal strata. "
+                "A draw in stratum k, counting from 0, is (k + U)/K.",
+                name="not two draws in each stratum",
+            )
+        runs.expect_sd(sd / np.sqrt(n), sd / np.sqrt(n), advice, advice)
+        errors = [
+            (crude_sd / sd, "That is σ̂/√n, as if the draws were independent. Use the differences."),
+            (
+                np.sqrt(2) * crude_sd / sd,
+                "The stratum means differ by design. Use the differences within strata.",
+            ),
+            (np.sqrt(2), "A stratum's mean has half the variance of one draw in it."),
+            (
+                np.sqrt(0.5),
+                "Your variance is half of the sum of (a − b)²/(4K²). Is `ddof=1` missing?",
+            ),
+            (2, "Each stratum adds (a − b)²/(4K²): a factor of 4 is missing."),
+        ]
+        runs.expect_mcse(n, errors, sd=sd / np.sqrt(n))
+    return "You draw twice in each stratum, and your MCSE is close to the real spread."

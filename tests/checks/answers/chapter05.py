@@ -13,12 +13,17 @@ def control_by_regression(f, n, rng):
 def control_with_known_variance(f, n, rng):
     g = rng.uniform(-0.5, 0.5, n)
     values = f(g + 0.5)
-    return mc.mean(values - np.sum((values - values.mean()) * g) / np.sum((g - g.mean()) ** 2) * g)
+    terms = f(g + 0.5) - 12 * np.cov(values, g)[0, 1] * g  # the same points, evaluated again
+    return mc.Estimate(terms.mean(), stats.sem(terms), n)
 
 
 def three_from_one_sample(n, rng):
     z = rng.standard_normal(n)
     return (z @ z) / n, np.mean(np.r_[z[: n // 2], -z[: n // 2]] ** 2), np.mean(abs(z) ** 2)
+
+
+def three_by_loops(n, rng):
+    return [sum(rng.normal() ** 2 for _ in range(count)) / count for count in (n, n // 2, n)]
 
 
 def three_from_chi_squares(n, rng):
@@ -35,7 +40,8 @@ def both_by_counting(gamma, n, rng):
 def both_by_uniforms(gamma, n, rng):
     u, edge = rng.random(n // 2), special.ndtr(gamma / np.sqrt(2))
     pairs = (1.0 * (u > edge) + (1 - u > edge)) / 2
-    return mc.mean(pairs), mc.mean(special.erfc((gamma - rng.normal(size=n)) / np.sqrt(2)) / 2)
+    chances = special.erfc((gamma - rng.normal(size=n)) / np.sqrt(2)) / 2
+    return [(terms.mean(), terms.std() / np.sqrt(terms.size)) for terms in (pairs, chances)]
 
 
 def strata_by_rows(f, n, rng):
@@ -54,7 +60,7 @@ def strata_by_loop(f, n, rng):
 
 RIGHT = {
     "5.1": [control_by_regression, control_with_known_variance],
-    "5.2": [three_from_one_sample, three_from_chi_squares],
+    "5.2": [three_from_one_sample, three_by_loops],
     "5.4": [both_by_counting, both_by_uniforms],
     "5.5": [strata_by_rows, strata_by_loop],
 }
@@ -62,13 +68,18 @@ WRONG = {
     "5.1": [
         ("(u - 0.5)", "u", "not 0"),
         ("(u - 0.5)", "(u - u.mean())", "not the sample mean"),
-        ("values - beta", "values + beta", "not doing its job"),
+        ("values - beta", "values + beta", "adding the correction"),
+        ("np.cov(values, u)[0, 1] / u.var(ddof=1)", "1.69", "Cov[f, U]/Var[U]"),
+        ("np.cov(values, u)", "np.cov(f(v := rng.random(n)), v)", "2,000 different points"),
+        ("terms.mean()", "mc.mean(terms).value", "`mc.mean`"),
         ("terms.std", "values.std", "crude MCSE"),
     ],
     "5.2": [
         ("size=n // 2", "size=n", "n/2 pairs"),
         ("(-z) ** 2", "-(z**2)", "before you square"),
         ("np.abs(rng.normal(size=n)) ** 2", "np.abs(rng.normal(size=n))", "That is E|Z|"),
+        ("np.mean(rng.normal(size=n) ** 2)", "np.var(rng.normal(size=n))", "exact value is 1"),
+        (three_from_chi_squares, "the exercise is to simulate"),
     ],
     "5.4": [
         ("np.sqrt(n // 2)", "np.sqrt(n)", "√(n/2)"),
@@ -89,6 +100,8 @@ WRONG = {
             "True + True",
         ),
         ("-total > gamma", "total > gamma", "with its negative"),
+        ("    total =", "    n *= 2\n    total =", "2n evaluations"),
+        ("chances.std(ddof=1)", "0.8 * chances.std(ddof=1)", "times what it should be"),
     ],
     "5.5": [
         ("np.sqrt(np.sum((a - b) ** 2)) / n", "np.std([a, b]) / np.sqrt(n)", "as if the draws"),
@@ -97,5 +110,34 @@ WRONG = {
         ("np.sqrt(np.sum((a - b) ** 2)) / n", "stats.sem((a + b) / 2)", "differ by design"),
         (")) / K)", ")) / n)", "only half"),
         ("rng.random(K)", "rng.random()", "fresh uniforms"),
+        ("    K =", "    n *= 2\n    K =", "different points"),
+        ("np.arange(K) + rng.random(K)", "K * rng.random(K)", "two in each"),
     ],
+}
+HARMLESS = {
+    "5.1": {
+        "With 500 draws or more, the coefficient or the MCSE moves by at most 0.2%.": [
+            "u.var(ddof=1) -> u.var(ddof=0)",
+            "terms.std(ddof=2) -> terms.std(ddof=0)",
+        ]
+    },
+    "5.2": {
+        "The square ignores the sign, which is the point of the exercise.": [
+            "-z -> z",
+            "np.abs(rng.normal(size=n)) -> rng.normal(size=n)",
+        ]
+    },
+    "5.4": {
+        "A tie has probability zero.": [
+            "total > gamma -> total >= gamma",
+            "-total > gamma -> -total >= gamma",
+        ],
+        "With 40 terms or more, the MCSE moves by at most 1.3%.": [
+            "pairs.std(ddof=1) -> pairs.std(ddof=0)",
+            "chances.std(ddof=1) -> chances.std(ddof=0)",
+        ],
+        "Z₁ and −Z₁ have the same distribution.": [
+            "gamma - rng.normal(size=n) -> gamma + rng.normal(size=n)"
+        ],
+    },
 }
