@@ -27,7 +27,8 @@
 # - recognise a bound that is too low, and know when to use weights instead.
 #
 # **You need** chapters [01](01_crude_monte_carlo.ipynb) and [02](02_importance_sampling.ipynb), and
-# enough calculus to find a maximum. **Time:** 90 minutes. Section 6 is optional.
+# enough calculus to find a maximum. **Time:** 90 minutes in a practical, and about 2 hours alone.
+# Section 6 is optional.
 
 # %%
 try:
@@ -277,7 +278,7 @@ plots.show("A tall, narrow spike stands between two grid points, far above the g
 # %% [markdown]
 # The grid stepped over the peak, and most of the spike is gone. The estimate is out by dozens of
 # MCSEs, and it carries no warning, since the draws are a perfectly good sample of the wrong thing.
-# A maximum over a grid can only ever be too low.
+# A maximum over a grid is never too high, and is too low unless a grid point hits the peak.
 #
 # ### A proposal with light tails
 #
@@ -403,7 +404,7 @@ for name, weights in [("rejection", accepted), ("self-normalised weights", w)]:
 #
 # Replace each `...`, then run the check; `mc.hint("4.1")` and so on will help. The checks test the
 # whole distribution of your draws. Build them from `rng.random` and `rng.exponential`, not from a
-# ready-made sampler for the target.
+# ready-made sampler or quantile function for the target, nor with `mc.rejection_sample`.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 4.1: inversion (5 min)
@@ -506,7 +507,7 @@ mc.check("4.4", normal_tail)
 # - Otherwise find an envelope $Mq \ge \tilde p$, and accept each proposal with probability
 #   $\tilde p/(Mq)$. The draws are exact, and the target's constant is not needed.
 # - The acceptance rate is $c/M$, and waiting times are geometric. The best $M$ is the largest
-#   weight, and it grows exponentially with dimension.
+#   weight, and it typically grows exponentially with dimension.
 # - Too low a bound, whether from a grid or from light tails, gives the wrong distribution in
 #   silence. Check the ratio at every proposal, and test the whole distribution.
 # - For an expectation alone, weights are more precise and need no bound.

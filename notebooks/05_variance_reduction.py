@@ -11,9 +11,10 @@
 # %% [markdown]
 # # 05 · Variance reduction
 #
-# A bank prices a contract by simulating 10,000 possible years of a share price, and gets about
-# 6.15, with an MCSE of 0.085. It needs an MCSE of 0.003. By the rule of chapter 01, that takes 800
-# times the computing. Or it takes three more lines of code, and the same 10,000 years.
+# A bank prices a contract by simulating 10,000 possible years of a share price, and gets about 6,
+# with an MCSE of 0.085. It needs an MCSE of 0.003. By the rule of chapter 01, that takes 800 times
+# the computing. Or it takes the same 10,000 years, and a formula for the price of a similar
+# contract, as section 6 shows.
 #
 # The MCSE is $\sigma/\sqrt n$. So far we have mostly worked on $n$. This chapter works on $\sigma$,
 # by putting to use whatever we know about the problem.
@@ -26,8 +27,9 @@
 # - choose a method from the structure of a problem.
 #
 # **You need** [chapter 01](01_crude_monte_carlo.ipynb), inversion from
-# [chapter 04](04_rejection_sampling.ipynb), and covariance and correlation. **Time:** 90 minutes.
-# One optional part also uses [chapter 02](02_importance_sampling.ipynb).
+# [chapter 04](04_rejection_sampling.ipynb), and covariance and correlation.
+# **Time:** 90 minutes in a practical, and about 2½ hours alone. A practical leaves out the optional
+# parts, one of which also uses [chapter 02](02_importance_sampling.ipynb).
 
 # %%
 try:
@@ -184,9 +186,9 @@ plots.show("The exponential curve, with a straight line and a much closer parabo
 # 0.995.
 #
 # The known mean must really be known. Get it wrong and the estimate shifts by $\beta$ times your
-# mistake, while the MCSE stays as small as ever. `mc.control_variate` does the regression (with a
-# slightly more careful MCSE), and compares each control's average with the mean that you claimed.
-# Here we "forget" that $Z^2$ has mean 1. (It is control 1, as Python counts from 0.)
+# mistake, which no number of draws will cure. `mc.control_variate` does the regression, and compares
+# each control's average with the mean that you claimed. Here we "forget" that $Z^2$ has mean 1. (It
+# is control 1, as Python counts from 0.)
 
 # %%
 controls = np.column_stack([z, z**2])
@@ -194,6 +196,11 @@ print(mc.control_variate(values, controls, [0, 1]), end="\n\n")
 print(mc.control_variate(values, controls, [0, 0]))
 
 # %% [markdown]
+# The coefficient of $Z^2$ is $\sqrt e/2 = 0.824$, so the estimate falls by about that much. The MCSE
+# does not measure this bias. The simple one, from the residuals, would not move at all. The one
+# printed here also allows for the error in the fitted coefficients, which our mistake magnifies, so
+# it grows. Yet the truth is still many MCSEs away, and only the warning tells us so.
+#
 # ## 3. Stratification
 #
 # Random points clump, and leave gaps. To stop that, cut the range into $K$ **strata** with known
@@ -224,8 +231,12 @@ for K in [1, 10, 100, 500]:
     print(f"{K:3} strata: {result.brief:20} (σ̂/√n says {as_if_independent:.3f})")
 
 # %% [markdown]
-# For a smooth $h$, ten times the strata give a tenth of the error. The usual formula sees none of
-# this: the values are as spread out as ever, and it is their *average* that has become steady.
+# Here ten times the strata give a tenth of the error, for the same $n$. The usual formula sees none
+# of this: the values are as spread out as ever, and it is their *average* that has become steady.
+#
+# So large a gain needs a bounded slope, so that a stratum a tenth as wide holds a tenth of the range
+# of values. For $e^Z$ the top stratum always reaches to infinity, and each step from 1 stratum to
+# 10, 100 and 1,000 only about halves the error.
 #
 # The limit is one draw in each stratum. Then the true SD is $1.632 \times 10^{-5}$, against
 # 0.015557 for crude Monte Carlo. But one draw has no variance within its stratum to measure, so the
@@ -243,7 +254,7 @@ mc.stratified(np.exp, stats.uniform(0, 1), 1000, strata=1000, rng=505)
 #
 # A stratum in which $h$ hardly varies needs few draws. Minimising the variance for a fixed total
 # gives $n_k \propto P_k\,\sigma_k$, which is called *Neyman allocation*. A pilot run supplies the
-# $\sigma_k$. For $e^Z$ nearly all the variation is in the top stratum.
+# $\sigma_k$. For $e^Z$ nearly all the variance within strata comes from the top one.
 
 
 # %%
@@ -391,6 +402,14 @@ print("in one call:   ", mc.paired_difference(np.exp(0.51 * common), np.exp(0.50
 # distribution. But their *geometric* average, the exponential of the mean log price, is itself
 # log-normal, so the option on that has an exact price. It is nearly the same contract, with a known
 # mean: an ideal control.
+#
+# The mean log price is a weighted sum of the twelve steps, and so is normal, with mean
+# $m = \log 100 + (0.05 - 0.2^2/2) \times 13/24$ and variance $s^2 = 0.2^2 \times 325/864$.
+# Integrating the payment against that density gives the price
+#
+# $$e^{-0.05}\,\Big(e^{m + s^2/2}\,\Phi(d + s) - 100\,\Phi(d)\Big), \qquad d = \frac{m - \log 100}{s},$$
+#
+# where $\Phi$ is the standard normal cdf. `models.geometric_asian_price` evaluates this.
 
 
 # %%
@@ -474,7 +493,7 @@ cosine
 # %% [markdown]
 # Pairing makes things worse, with an exact ratio of 1/2. The control is uncorrelated with $h$ and
 # does nothing: its exact ratio is 1, though a measured one can stray by 20%. Every method's
-# intervals still cover as they should: an honest MCSE reports a loss as faithfully as a gain.
+# intervals still cover about 95% of the time: a right MCSE reports a loss as faithfully as a gain.
 #
 # **Cost counts too.** Equal evaluations are fair when $h$ is the expensive part. Otherwise divide
 # the variance ratio by the ratio of running times. A method that halves the variance and triples
