@@ -102,3 +102,45 @@ def test_the_private_exercise_makes_another_assignment(course):
     handed_out = (course / "release" / "resit" / "resit.ipynb").read_text(encoding="utf-8")
     assert "def mean_square" in handed_out
     assert "rng.uniform(0, width" not in handed_out
+
+
+def cells(course):
+    notebook = json.loads((course / "release" / "quiz" / "quiz.ipynb").read_bytes())
+    return [(cell["id"], "".join(cell["source"])) for cell in notebook["cells"]]
+
+
+def test_marks_outlast_stricter_checks_and_rewritten_chapters(course, monkeypatch):
+    later = course.parent  # commands run here, so they import this copy
+    shutil.copytree(CLONE / "mcteach", later / "mcteach")
+    monkeypatch.delenv("PYTHONSAFEPATH", raising=False)
+    monkeypatch.setenv("PYTHONPATH", str(later))  # and so do their kernels
+    with open(later / "mcteach" / "checks" / "engine.py", "a", encoding="utf-8") as file:
+        file.write("\ndef run_judge(name, *_):\n    return Feedback(name, False, 'Stricter.')\n")
+    (later / "solutions").mkdir()
+    chapter = (CLONE / "solutions" / "00_start_here.py").read_text(encoding="utf-8")
+    chapter = chapter.replace("# %%", "# %% [markdown]\n# A new cell.\n\n# %%", 1)
+    (later / "solutions" / "00_start_here.py").write_text(chapter, encoding="utf-8")
+    given = cells(course)
+
+    mcteach("assign", "quiz", "0.1=4", "0.2", "90.1", "--private=mine.py", "--force", folder=later)
+    resubmitted = later / "downloads" / "s2_quiz.ipynb"
+    resubmitted.write_bytes(resubmitted.read_bytes().replace(b"Neither is", b"Nobody is"))
+    grade(course, "downloads")
+
+    assert cells(course) == [
+        (label, text.replace("**3 points", "**4 points").replace("worth 10", "worth 11"))
+        for label, text in given
+    ]
+    assert marks(course) == {
+        "s1": ["complete", "4", "1.5", "5", "10.5", "11"],
+        "s2": ["to mark by hand", "4", "unmarked", "0", "unmarked", "11"],
+    }
+    page = feedback(course, "s2")
+    assert "Nobody is" in page and "the spread of one draw" in page and "Stricter" not in page
+    assert "put back" not in (course / "marks" / "quiz.csv").read_text(encoding="utf-8")
+
+    resubmitted.unlink()
+    grade(course, "downloads", "--again")
+
+    assert [marks(course)[s][1] for s in ("s1", "s2")] == ["0", "4"]
+    assert "Stricter" in feedback(course, "s1")

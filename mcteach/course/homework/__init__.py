@@ -2,8 +2,9 @@
 
 `selection` finds what exercises need, `notebook` lays it out, and `assign` releases it.
 `submissions` reads what was handed in, `runner` runs it, `grade` has nbgrader score it, and
-`marks` writes the table. Course folders refer to `settings.configure` and `hidden.require` by
-name, so those two can never be moved.
+`marks` writes the table. After that, `revise` changes points and `verdicts` keeps the marks given.
+Course folders refer to `settings.configure` and `hidden.require` by name,
+so those two can never be moved.
 """
 
 CELL_SECONDS = 60

@@ -5,9 +5,12 @@ import tempfile
 import tomllib
 from collections.abc import Sequence
 from copy import deepcopy
+from glob import glob
 from pathlib import Path
 
+import nbformat
 from nbformat import NotebookNode
+from nbformat.v4 import new_notebook
 from nbgrader.converters import GenerateAssignment
 
 import mcteach
@@ -15,7 +18,7 @@ from mcteach.course.authoring.pairs import ipynb_text
 from mcteach.course.authoring.source import BuildError, read_source, sources
 from mcteach.course.authoring.student_copy import student_copy
 from mcteach.course.files import write_atomically
-from mcteach.course.homework import HomeworkError
+from mcteach.course.homework import HomeworkError, revise
 from mcteach.course.homework.folder import CONFIG, Assignment
 from mcteach.course.homework.notebook import instructor_copy
 from mcteach.course.homework.runner import Runner
@@ -49,6 +52,10 @@ def assign(
             f"{name} already exists in {assignment.root}. "
             "Choose another name, or add --force to replace it and keep a backup."
         )
+    if source.exists() and _has_submissions(assignment):
+        paths = [*(_chapter_files(solutions, required=True) if solutions else []), *private]
+        _revise(assignment, asked if exercises else None, paths, existing)
+        return
     chapters = select([*_chapter_files(solutions, required=not private), *private], list(asked))
     minutes = {n: m for chapter in chapters for n, m in chapter.minutes.items()}
     points = {n: worth or max(minutes[n], 1) for n, worth in asked.items()}
@@ -57,16 +64,7 @@ def assign(
     notebook = instructor_copy(name, chapters, points, assignment.secret())
     _refuse_changed_cells(assignment, notebook)
     _try_model_answers(notebook)
-
-    for path in existing:
-        print(f"Kept the old {path.name} as {assignment.set_aside(path)}")
-    write_atomically(source, ipynb_text(notebook).encode())
-    assignment.convert(GenerateAssignment)
-    config = assignment.root / "nbgrader_config.py"
-    if not config.exists():
-        write_atomically(config, CONFIG.encode())
-    elif "mcteach" not in config.read_text(encoding="utf-8", errors="replace"):
-        print(f"Before you use nbgrader's own commands, add this to {config}:\n\n{CONFIG}")
+    _release(assignment, notebook, existing)
 
     listed = ", ".join(f"{n} ({points[n]:g})" for n in minutes if n in points)
     print(f"{name} has {sum(points.values()):g} points: {listed}. The model answers earn them all.")
@@ -77,6 +75,55 @@ def assign(
     if any(chapter.path not in private for chapter in chapters):
         print("The solutions to the course's own exercises are public.")
     print(f"Hand out {release}")
+
+
+def _has_submissions(assignment: Assignment) -> bool:
+    steps = ("submitted", "autograded")
+    return any(glob(str(assignment.notebook(step, "*"))) for step in steps)
+
+
+def _revise(
+    assignment: Assignment,
+    asked: dict[str, float | None] | None,
+    paths: Sequence[Path],
+    existing: Sequence[Path],
+) -> None:
+    """Work from the stored assignment, as the chapters may have changed since it was set."""
+    notebook = nbformat.read(assignment.notebook("source"), 4)
+    minutes = revise.marked_exercises(notebook)
+    if not minutes or (asked and asked.keys() != minutes.keys()):
+        raise HomeworkError(
+            f"{assignment.name} has been graded, so its points can change but not its exercises "
+            f"({', '.join(minutes) or 'not made by mcteach'}). List those, or choose another name."
+        )
+    points = {n: (asked or {}).get(n) or max(minutes[n], 1) for n in minutes}
+    chapters = [Chapter(path) for path in paths]
+    assignment.keep_out_of_git()
+    revise.set_points(notebook, points)
+    if corrected := revise.correct_judges(notebook, chapters, assignment.secret()):
+        _refuse_leaks([chapter for chapter in chapters if chapter.taken])
+        _try_model_answers(new_notebook(cells=revise.without_other_checks(notebook, corrected)))
+    _refuse_changed_cells(assignment, notebook)
+    _release(assignment, notebook, existing)
+
+    listed = ", ".join(f"{n} ({worth:g})" for n, worth in points.items())
+    print(f"{assignment.name} has {sum(points.values()):g} points: {listed}.")
+    if corrected:
+        print(f"To be judged anew, by a corrected judge: {', '.join(corrected)}.")
+    print("It has been graded, so everything else stays as students were given it.")
+    print(f"To bring the marks up to date, run `mcteach grade {assignment.name}`.")
+
+
+def _release(assignment: Assignment, notebook: NotebookNode, existing: Sequence[Path]) -> None:
+    for path in existing:
+        print(f"Kept the old {path.name} as {assignment.set_aside(path)}")
+    write_atomically(assignment.notebook("source"), ipynb_text(notebook).encode())
+    assignment.convert(GenerateAssignment)
+    config = assignment.root / "nbgrader_config.py"
+    if not config.exists():
+        write_atomically(config, CONFIG.encode())
+    elif "mcteach" not in config.read_text(encoding="utf-8", errors="replace"):
+        print(f"Before you use nbgrader's own commands, add this to {config}:\n\n{CONFIG}")
 
 
 def _points(exercises: Sequence[str]) -> dict[str, float | None]:

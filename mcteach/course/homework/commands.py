@@ -61,7 +61,7 @@ def add_commands(subparsers: Any) -> dict[str, argparse.ArgumentParser]:
         help="the submissions; leave it out to bring the marks and feedback up to date",
     )
     grade.add_argument(
-        "--again", action="store_true", help="also run the files that have been graded before"
+        "--again", action="store_true", help="judge graded work anew, by today's checks"
     )
     grade.add_argument(
         "--student-pattern",
@@ -74,7 +74,7 @@ def add_commands(subparsers: Any) -> dict[str, argparse.ArgumentParser]:
         metavar="SECONDS",
         type=_positive,
         default=CELL_SECONDS,
-        help="how long one cell may run (default: %(default)s)",
+        help="how long one cell may run, besides its checks (default: %(default)s)",
     )
     grade.add_argument(
         "--jobs",

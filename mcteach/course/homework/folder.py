@@ -86,15 +86,17 @@ class Assignment:
         finally:
             os.environ["PATH"] = path
 
-    def convert(self, converter: type[BaseConverter], student: str = "*") -> None:
-        """Run one of nbgrader's steps."""
+    def convert(self, converter: type[BaseConverter], student: str = "*", **runner: Any) -> None:
+        """Run one of nbgrader's steps, with any further settings for our Runner."""
+        config = self.config.copy()
+        config.Runner = Config({**config.Runner, **runner})
         course = CourseDirectory(config=self.config, assignment_id=self.name, student_id=student)
         errors = _Errors()
         log = logging.Logger("nbgrader", logging.ERROR)
         log.addHandler(errors)
         try:
             with warnings.catch_warnings(action="ignore"):  # nbgrader's own use of SQLAlchemy
-                converter(coursedir=course, config=self.config.copy(), force=True, log=log).start()
+                converter(coursedir=course, config=config, force=True, log=log).start()
         except NbGraderException as error:
             raise HomeworkError(errors.cause or str(error)) from None
 

@@ -10,6 +10,7 @@ from typing import Any
 import nbformat
 from joblib import Parallel, delayed
 from nbformat import NotebookNode
+from nbformat.v4 import new_notebook
 from nbgrader.api import MissingEntry
 from nbgrader.converters import Autograde, GenerateFeedback
 
@@ -19,6 +20,7 @@ from mcteach.course.homework import HomeworkError, marks, submissions
 from mcteach.course.homework.folder import Assignment, read_record, write_record
 from mcteach.course.homework.marks import Student
 from mcteach.course.homework.runner import STOPPED
+from mcteach.course.homework.verdicts import verdicts
 
 
 def grade(
@@ -47,19 +49,21 @@ def grade(
         kept = {s: asdict(student) for s, student in students.items()}
         write_record(record, {"table": written, "students": kept})
 
+    taken = set(students)
     if folder is not None:
-        _collect(assignment, folder, pattern, students, again)
+        taken = _collect(assignment, folder, pattern, students, again)
+    afresh = taken if again else set()
     version = _version(assignment)
     due = [
         s
         for s, student in students.items()
-        if student.versions and (student.graded_with != version or (again and folder is None))
+        if student.versions and (student.graded_with != version or s in afresh)
     ]
     save()
     if due:
         print(f"Running {len(due)} submissions with your rights.", flush=True)
     workers = Parallel(max(1, min(jobs, len(due))), return_as="generator")
-    results = workers(delayed(_autograde)(assignment, s) for s in due)
+    results = workers(delayed(_autograde)(assignment, s, s in afresh) for s in due)
     for s, (graded, notes) in zip(due, results, strict=True):
         students[s].graded_with, students[s].run_notes = version * graded, notes
         save()
@@ -94,8 +98,8 @@ def _collect(
     pattern: re.Pattern[str] | None,
     students: dict[str, Student],
     again: bool,
-) -> None:
-    """Copy each student's latest readable file into submitted/, if it is new."""
+) -> set[str]:
+    """Copy each student's latest readable file into submitted/, if it is new. Return whose."""
     if not folder.is_dir():
         raise HomeworkError(f"{folder} is not a folder. Put the submissions in one, unzipped.")
     for step in ("submitted", "autograded", "feedback"):
@@ -111,6 +115,7 @@ def _collect(
         del students[s]  # its file may have been renamed or removed since
     release = nbformat.read(assignment.notebook("release"), 4)
 
+    taken = set()
     for s, paths in found.items():
         student = students.setdefault(s, Student())
         readable, student.file_notes = [], []
@@ -141,6 +146,8 @@ def _collect(
             continue
         student.versions = [v for v in student.versions if v != work] + [work]
         student.file, student.repairs, student.graded_with = file, repairs, ""
+        taken.add(s)
+    return taken
 
 
 def _store(assignment: Assignment, s: str, student: Student, notebook: NotebookNode) -> None:
@@ -156,11 +163,15 @@ def _store(assignment: Assignment, s: str, student: Student, notebook: NotebookN
     write_atomically(path, content)
 
 
-def _autograde(assignment: Assignment, s: str) -> tuple[bool, list[str]]:
+def _autograde(assignment: Assignment, s: str, afresh: bool) -> tuple[bool, list[str]]:
     """Whether nbgrader scored the submission, and what went wrong on the way."""
     by_hand = _hand_marks(assignment, s)
-    previous = assignment.notebook("autograded", s)
-    old = _answers(nbformat.read(previous, 4)) if previous.exists() else {}
+    # nbgrader deletes the graded notebook first, so a copy is held until a run has succeeded.
+    previous = assignment.root / "records" / assignment.name / f"{s}.ipynb"
+    if (graded := assignment.notebook("autograded", s)).exists() and not previous.exists():
+        write_atomically(previous, graded.read_bytes())
+    before = nbformat.read(previous, 4) if previous.exists() else new_notebook()
+    old = _answers(before)
     with assignment.gradebook() as gradebook:
         settled = [
             label
@@ -168,15 +179,16 @@ def _autograde(assignment: Assignment, s: str) -> tuple[bool, list[str]]:
             if not gradebook.find_grade(label, *[assignment.name] * 2, s).needs_manual_grade
         ]
     try:
-        assignment.convert(Autograde, s)
+        assignment.convert(Autograde, s, verdicts={} if afresh else verdicts(before))
     except HomeworkError as error:
         return False, [str(error)]
-    notebook = nbformat.read(assignment.notebook("autograded", s), 4)
+    notebook = nbformat.read(graded, 4)
     with assignment.gradebook() as gradebook:
         for label in settled:  # nbgrader asks for every hand mark to be looked at again
             if old.get(label) == _answers(notebook).get(label):
                 gradebook.find_grade(label, *[assignment.name] * 2, s).needs_manual_grade = False
         gradebook.db.commit()
+    previous.unlink(missing_ok=True)
     return True, list(_mishaps(notebook))
 
 
@@ -230,7 +242,7 @@ def _work(notebook: NotebookNode) -> list[tuple[str, str]]:
 
 
 def _version(assignment: Assignment) -> str:
-    """Changes with the tests or their points, after which everyone is graded again."""
+    """Changes with the tests or their points, after which everyone's marks are worked out again."""
     with assignment.gradebook() as gradebook:
         try:
             cells = gradebook.find_notebook(assignment.name, assignment.name).source_cells

@@ -5,16 +5,18 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from nbformat import NotebookNode
+from nbformat import NotebookNode, from_dict
 from nbformat.v4 import new_code_cell, new_output
 from nbgrader import utils
 from nbgrader.preprocessors import NbGraderPreprocessor
-from traitlets import Integer
+from traitlets import Dict, Integer
 
 from mcteach.course.homework import CELL_SECONDS, HomeworkError
 from mcteach.course.homework.hidden import CONFIRMATION
 from mcteach.course.homework.inert import make_inert
+from mcteach.course.homework.verdicts import fingerprints
 from mcteach.course.kernel import Kernel, run_to_the_end, start_kernel
+from mcteach.course.time_limit import time_limit
 
 MOST_STOPS = 12
 STOPPED = "CellStopped"
@@ -26,16 +28,21 @@ class Runner(NbGraderPreprocessor):
     """Stands in for nbgrader's Execute, which gives up the whole notebook when a kernel dies."""
 
     timeout = Integer(CELL_SECONDS, help="Seconds for which one cell may run.").tag(config=True)
+    verdicts = Dict(help="Earlier verdicts. A test that has one is not run.").tag(config=True)
 
     def preprocess(self, nb: NotebookNode, resources: Any) -> Any:
         folder = Path(resources.get("metadata", {}).get("path") or ".")
         cells = {index: cell for index, cell in enumerate(nb.cells) if cell.cell_type == "code"}
+        for index, fingerprint in fingerprints(nb).items():
+            if fingerprint in self.verdicts:
+                cells.pop(index).outputs = from_dict(self.verdicts[fingerprint])
         tests = {i for i, c in cells.items() if utils.is_grade(c) and not utils.is_solution(c)}
         with closing(run_to_the_end(cells, lambda: self._kernel(folder), once=tests)) as endings:
             for index, ending in endings:
                 cell = cells[index]
                 if ending.overran:
-                    cell.outputs = [_error(STOPPED, f"It was stopped after {self.timeout} s.")]
+                    seconds = time_limit(cell.source, self.timeout)
+                    cell.outputs = [_error(STOPPED, f"It was stopped after {seconds:g} s.")]
                 elif ending.fatal:
                     cell.outputs = [_error(STOPPED, "It crashed the kernel.")]
                 elif index in tests:
@@ -49,6 +56,7 @@ class Runner(NbGraderPreprocessor):
     @contextmanager
     def _kernel(self, folder: Path) -> Iterator[Kernel]:
         with start_kernel(folder, self.timeout, PYTHONHASHSEED="0") as kernel:
+            kernel.timeout_func = lambda cell: time_limit(cell.source, self.timeout)
             kernel.run(new_code_cell(PRELUDE), store_history=False)
             yield kernel
 

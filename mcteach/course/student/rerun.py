@@ -1,12 +1,15 @@
 """Run a student's cells to the end, and put what happened to each into words."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from mcteach.course.kernel import COLOUR_CODES, Ending, run_to_the_end, start_kernel
+from mcteach.course.kernel import COLOUR_CODES, Ending, Kernel, run_to_the_end, start_kernel
+from mcteach.course.time_limit import time_limit
 
 
 @dataclass
@@ -21,10 +24,17 @@ def run_cells(code: dict[int, str], folder: Path, seconds: float) -> dict[int, O
     """The outcome of each cell's first run."""
     cells = {index: new_code_cell(text) for index, text in code.items()}
     outcomes: dict[int, Outcome] = {}
-    for index, ending in run_to_the_end(cells, lambda: start_kernel(folder, seconds)):
+    for index, ending in run_to_the_end(cells, lambda: _kernel(folder, seconds)):
         shown = "".join(map(_text, cells[index].outputs))
-        outcomes.setdefault(index, Outcome(shown, _fault(ending, seconds)))
+        outcomes.setdefault(index, Outcome(shown, _fault(ending, time_limit(code[index], seconds))))
     return outcomes
+
+
+@contextmanager
+def _kernel(folder: Path, seconds: float) -> Iterator[Kernel]:
+    with start_kernel(folder, seconds) as kernel:
+        kernel.timeout_func = lambda cell: time_limit(cell.source, seconds)
+        yield kernel
 
 
 def _text(output: NotebookNode) -> str:

@@ -1,0 +1,95 @@
+"""Tell which verdicts still stand, by the code that each test depends on."""
+
+import ast
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from nbformat import NotebookNode
+from nbgrader import utils
+
+Verdicts = dict[str, list[NotebookNode]]  # a test's outputs, by its fingerprint
+
+
+@dataclass
+class _Code:
+    text: str  # without comments or layout, if it is plain Python
+    reads: set[str]
+    changes: set[str]  # "*" if there is no telling
+
+
+def verdicts(graded: NotebookNode) -> Verdicts:
+    """The verdicts in a notebook that has been run."""
+    found = {key: graded.cells[index].outputs for index, key in fingerprints(graded).items()}
+    return {key: outputs for key, outputs in found.items() if outputs}
+
+
+def fingerprints(notebook: NotebookNode) -> dict[int, str]:
+    """For the position of each of our tests, a digest of it and of the code above that it uses."""
+    above: list[_Code] = []
+    found = {}
+    for index, cell in enumerate(notebook.cells):
+        if cell.cell_type != "code":
+            continue
+        if utils.is_grade(cell) and not utils.is_solution(cell):
+            if "mcteach" in cell.metadata:
+                used = _used(_code(cell.source), above)
+                found[index] = hashlib.sha256(repr(used).encode()).hexdigest()
+        elif utils.is_locked(cell):
+            above += [code for code in _set_up(cell.source) if code not in above]
+        else:  # whole, as an error in one line keeps the next from running
+            above.append(_code(cell.source))
+    return found
+
+
+def _used(test: _Code, above: list[_Code]) -> list[str]:
+    names = test.reads | {"*"}
+    while True:
+        used = [code for code in above if code.changes & names]
+        if (more := names.union(*(code.reads for code in used))) == names:
+            return [code.text for code in [*used, test]]
+        names = more
+
+
+def _set_up(source: str) -> list[_Code]:
+    """Statement by statement, so that correcting a judge touches only what uses it."""
+    try:
+        body = ast.parse(source).body
+    except SyntaxError:
+        return [_code(source)]
+    # Imports are left out, as a corrected judge brings its own. So are plots and demos.
+    kept = [node for node in body if not isinstance(node, ast.Import | ast.ImportFrom | ast.Expr)]
+    return [_code(ast.unparse(node)) for node in kept]
+
+
+def _code(source: str) -> _Code:
+    try:
+        tree = ast.parse(source)
+        reads = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+        shared = {n for node in ast.walk(tree) if isinstance(node, ast.Global) for n in node.names}
+        return _Code(ast.dump(tree), reads, shared | set(_changes(tree)))
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        words = set(re.findall(r"\w+", source))  # it may still run, as with %%time
+        return _Code(source, words, words)
+
+
+def _changes(node: ast.AST) -> Iterator[str]:
+    """The names that code binds or may alter: `a` in `a = 1`, `a[0] = 1` and `a.sort()`."""
+    match node:
+        case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
+            yield node.name
+            return
+        case ast.alias():
+            yield (node.asname or node.name).partition(".")[0]
+        case ast.Name(ctx=ast.Store() | ast.Del()):
+            yield node.id
+        case (
+            ast.Attribute(value=owner, ctx=ast.Store() | ast.Del())
+            | ast.Subscript(value=owner, ctx=ast.Store() | ast.Del())
+            | ast.Expr(value=ast.Call(func=ast.Attribute(value=owner)))
+        ):
+            names = {part.id for part in ast.walk(owner) if isinstance(part, ast.Name)}
+            yield from names - {"mc"}  # the tests load the checks afresh
+    for child in ast.iter_child_nodes(node):
+        yield from _changes(child)
