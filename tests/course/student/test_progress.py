@@ -69,6 +69,7 @@ def report(tmp_path_factory):
     before = {file: file.read_bytes() for file in work.iterdir()}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(workfolder, "course_notebooks", lambda: course)
+        patch.setattr("mcteach.checks.engine.CHECK_LIMIT", 0)  # this checker stops no loop
         lines, finished = progress.check_notebook(path, 3)
     assert not finished
     assert {file: file.read_bytes() for file in work.iterdir()} == before
