@@ -1,14 +1,53 @@
 """Exercises of chapter 07, Permutation tests."""
 
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from ...permutation.shuffle import permutation_test
 from ..answers import call, numbers
-from ..compare import expect_close, expect_sampled_test
-from ..engine import exercise, written
+from ..attempt import CURRENT
+from ..compare import expect_close
+from ..engine import HELPERS, exercise, written
 from ..feedback import Mistake
+from ..runs import Floats
+from ..shuffles import expect_sampled_test, expect_ties_kept
+
+BY_HAND = HELPERS | {"scipy.permutation_test"}
+STRICT = "Ties count as extreme: use `>=`, not `>`."
+ONE_TAIL = "That is one tail. Take absolute values of both."
+SIGNED = "Every shuffle counts. Is the observed difference negative? Take its absolute value."
+
+
+def _splits(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Every way to deal the rows of x and y into two such groups. The real one comes first."""
+    pooled, rows = np.concatenate([x, y]), range(len(x) + len(y))
+    first = list(combinations(rows, len(x)))
+    second = [[row for row in rows if row not in chosen] for chosen in first]
+    return pooled[np.array(first)].reshape(len(first), -1), pooled[second].reshape(len(first), -1)
+
+
+def _differences(x: Floats, y: Floats, studentised: bool = False) -> Floats:
+    """The difference in means under every relabelling of the rows, the real one first."""
+    x, y = _splits(x, y)
+    variance = x.var(axis=1, ddof=1) / x.shape[1] + y.var(axis=1, ddof=1) / y.shape[1]
+    return (x.mean(axis=1) - y.mean(axis=1)) / (np.sqrt(variance) if studentised else 1)
+
+
+def _upper(null: Floats) -> float:
+    """The share of relabellings whose statistic is at least the real one."""
+    return float(np.mean(null >= null[0] - 1e-9))
+
+
+def _refuse_the_lessons_test(answer: Any, *args: Any) -> None:
+    call(answer, *args)
+    if (attempt := CURRENT.get()) and "shuffle_test" in attempt.names:
+        raise Mistake(
+            "Your function calls the lesson's `shuffle_test`. That is a good way to test your "
+            "answer, but here you are asked to write the shuffle yourself.",
+            name="a ready-made function does the work",
+        )
 
 
 @exercise(
@@ -17,20 +56,25 @@ from ..feedback import Mistake
         "You need 3 √(p(1 − p)/n) to be at most the distance between p and α.",
         "Square both sides, solve for n, and round up.",
     ],
+    forbids=HELPERS,
 )
 def shuffles_needed(answer: Any, rng: np.random.Generator) -> str:
-    for p, alpha in [(int(rng.integers(30, 45)) / 1000, 0.05), (0.31, 0.2), (0.013, 0.01)]:
-        truth = p * (1 - p) * (3 / (p - alpha)) ** 2
+    below = int(rng.integers(300, 450)) / 10_000
+    for p, alpha in [(below, 0.05), (0.31, 0.2), (0.013, 0.01), (0.0007, 0.001)]:
+        truth, what = p * (1 - p) * (3 / (p - alpha)) ** 2, f"p = {p:g} and α = {alpha:g}"
         (n,) = numbers(call(answer, p, alpha), ["n"])
         usual = [
             (truth / 3, "The factor 3 has to be squared too."),
             (truth / 9, "That puts them one MCSE apart, not three."),
             (truth * alpha * (1 - alpha) / (p * (1 - p)), "The MCSE depends on p, not on α."),
+            (truth / (1 - p), "The variance of a proportion has the factor 1 − p too."),
         ]
-        expect_close(n, np.ceil(truth), f"p = {p:g} and α = {alpha:g}", usual, atol=1)
+        expect_close(n, np.ceil(truth), what, usual, atol=1)
         if n != int(n) or n < truth - 1e-6:
-            raise Mistake(f"For p = {p:g} and α = {alpha:g}, {n:g} will not do: round up.")
-    return "With that many shuffles, another seed will seldom change the verdict."
+            raise Mistake(f"For {what}, {n:g} will not do: round up.", name="not rounded up")
+        if n > truth + 1 + 1e-6:
+            raise Mistake(f"For {what}, {n:g} will do, but so will one fewer.", name="one too many")
+    return "Each of your numbers is the smallest that puts p three MCSEs from α."
 
 
 @exercise(
@@ -40,34 +84,33 @@ def shuffles_needed(answer: Any, rng: np.random.Generator) -> str:
         "Compare absolute values, with `>=` and a small tolerance. Then p is (b + 1)/(n + 1), "
         "and its MCSE is that of a proportion of n.",
     ],
+    forbids=BY_HAND,
 )
 def two_sample(answer: Any, rng: np.random.Generator) -> str:
     offset = float(rng.integers(10, 50))
-    x, y = offset + np.array([0.0, 1, 1, 2]), offset + np.array([1.0, 1, 2, 2, 2, 2, 2, 3])
-    result = permutation_test(x, y, exact=True)
-    null, observed = np.asarray(result.null), abs(result.statistic)
+    # Samples with hardly a tie come first, so that lost ties can't be taken for another mistake.
+    x, y = offset + np.array([0.0, 23, 41, 78]), offset + np.array([12.0, 37, 50, 59, 66, 85, 104])
+    _refuse_the_lessons_test(answer, x, y, 7, rng)
+    null = _differences(x, y)
     usual = [
-        (
-            float(np.mean(np.abs(null) > observed + 1e-9)),
-            "Ties count as extreme: use `>=`, not `>`.",
-        ),
-        (
-            float(np.mean(null >= observed - 1e-9)),
-            "That is one tail. Take absolute values of both.",
-        ),
-        (1, "Every shuffle counts. Is the observed difference negative? Take its absolute value."),
+        (_upper(-null), ONE_TAIL),
+        (_upper(null), ONE_TAIL),
+        (float(np.mean(null >= abs(null[0]))), ONE_TAIL),
+        (1, SIGNED),
     ]
-    expect_sampled_test(answer, (x, y), rng, result.pvalue.value, "small samples with ties", usual)
-    # In tenths the same ties are blurred by rounding, and the answer must not change.
-    for unit in (0.1, 0.7, 1.1):
-        seed = rng.integers(2**63)
-        whole, blurred = (
-            numbers(call(answer, x * u, y * u, 300, np.random.default_rng(seed)), ("p", "mcse"))[0]
-            for u in (1, unit)
-        )
-        if abs(whole - blurred) > 1e-6:
-            raise Mistake("With decimal data you lose ties to rounding: allow a small tolerance.")
-    return "Your p-values centre on the right value, ties included, with an honest MCSE."
+    what = "samples of 4 and 7"
+    expect_sampled_test(answer, (x, y), rng, _upper(np.abs(null)), what, usual, mcse=False)
+    x, y = offset + np.array([0.0, 1, 1, 2]), offset + np.array([1.0, 1, 2, 2, 2, 2, 2, 3])
+    null = np.abs(_differences(x, y))
+    usual = [(float(np.mean(null > null[0] + 1e-9)), STRICT)]
+    expect_sampled_test(answer, (x, y), rng, _upper(null), "small samples with ties", usual)
+    expect_ties_kept(answer, lambda unit: (x * unit, y * unit), rng)
+    # On these, medians, ranks, a doubled tail or draws with replacement give quite another p.
+    for first, second in [([30.0, 33, 31], [1.0, 2]), ([0.0, 1, 2, 3, 4, 5], [-1.0, 3, 60])]:
+        x, y = np.array(first) - offset, np.array(second) - offset
+        what, exact = f"samples of {len(x)} and {len(y)}", _upper(np.abs(_differences(x, y)))
+        expect_sampled_test(answer, (x, y), rng, exact, what, [], mcse=len(y) == 3)
+    return "Your p-values centre on the right values, ties included, and your MCSE fits them."
 
 
 @exercise(
@@ -77,19 +120,24 @@ def two_sample(answer: Any, rng: np.random.Generator) -> str:
         "the number of pairs for the mean.",
         "Count the values that are at least the observed one, less a tolerance such as 1e-9.",
     ],
+    forbids=BY_HAND,
 )
 def paired_exact(answer: Any, rng: np.random.Generator) -> str:
-    # Whole numbers come first, so that rounding can't be blamed for another mistake.
-    for unit, size in [(1, 8), *[(0.1, size) for size in range(6, 13)]]:
-        tenths = rng.integers(900, 1100, size)
-        gaps = np.r_[3, -1, -2, 2, rng.integers(0, 3, size - 4)]
-        x, y = np.round(unit * (tenths + gaps), 1) * 1.0, np.round(unit * tenths, 1) * 1.0
-        (p,) = numbers(call(answer, x, y), ["p"])
-        truth = permutation_test(x, y, paired=True, alternative="greater", exact=True).pvalue.value
-        less = permutation_test(x, y, paired=True, alternative="less", exact=True).pvalue.value
+    # The usual mistakes give numbers far apart on the first of these, so only it names them.
+    cases = [np.array([3, -1, -2, 2, 1, 0, 2, 5]), np.array([-7, 2, -2, -1, 1]), np.array([4])]
+    cases += [np.r_[3, -1, -2, 2, rng.integers(-2, 4, size - 4)] for size in range(6, 13)]
+    for gaps in cases:
+        size, whole = len(gaps), rng.integers(900, 1100, len(gaps)).astype(float)
+        truth, less = (
+            permutation_test(
+                whole + gaps, whole, paired=True, alternative=side, exact=True
+            ).pvalue.value
+            if size > 1
+            else alone
+            for side, alone in [("greater", 0.5), ("less", 1)]
+        )
         usual = [
             (2 * truth, "That is two-sided. Count the upper tail only."),
-            (0.5, "Do you compare sums with the observed mean? Use means for both, or sums."),
             (less, "That is the lower tail. The alternative is that x is larger."),
             (
                 (truth * 2**size + 1) / (2**size + 1),
@@ -97,10 +145,16 @@ def paired_exact(answer: Any, rng: np.random.Generator) -> str:
             ),
             (1 - less, "Ties count as extreme: use `>=`, and subtract the tolerance."),
         ]
-        if unit != 1 and 1 - less < p < truth:
-            usual = [(p, "Some ties are lost to rounding error: allow a small tolerance.")]
-        expect_close(p, truth, f"{size} pairs", usual)
-    return "Your p-values are exact, with no tie lost to rounding."
+        if gaps is not cases[0]:
+            usual = [(less, "That is the lower tail. Keep the sign of the mean difference.")]
+        (p,) = numbers(call(answer, whole + gaps, whole), ["p"])
+        expect_close(p, truth, f"pairs whose differences are {gaps.tolist()}", usual)
+        # The same data in tenths: only rounding, or the tolerance for it, can change the answer.
+        (p,) = numbers(call(answer, (whole + gaps) / 10, whole / 10), ["p"])
+        lost = [(p, "Some ties are lost to rounding error: allow a small tolerance.")]
+        what = f"pairs whose differences are {(gaps / 10).tolist()}"
+        expect_close(p, truth, what, lost if 1 - less <= p < truth else [])
+    return "Your p-values are exact on every set of pairs tried, with no tie lost to rounding."
 
 
 @exercise(
@@ -110,23 +164,37 @@ def paired_exact(answer: Any, rng: np.random.Generator) -> str:
         "Every cage has the same number of mice, so you can replace each by its mean, and then "
         "test two ordinary samples.",
     ],
+    forbids=BY_HAND,
 )
 def cages(answer: Any, rng: np.random.Generator) -> str:
-    means = float(rng.integers(20, 30)) + np.array([7.1, 4.3, 9.9, 2.4, 0.2, 5.6, 1.5, 3.7, 3.1])
-    mice = means[:, None] + rng.permuted(np.tile(np.linspace(-0.5, 0.5, 6), (9, 1)), axis=1)
-    exact = permutation_test(means[:4], means[4:], exact=True).pvalue.value
-    upper = permutation_test(means[:4], means[4:], alternative="greater", exact=True).pvalue.value
+    offset = float(rng.integers(20, 30))
+
+    def mice(means: list[int], cages: int, spread: list[int]) -> tuple[Floats, Floats]:
+        weights = offset + np.c_[means] + np.outer((-1) ** np.arange(len(means)), spread)
+        return weights[:cages], weights[cages:]
+
+    x, y = mice([18, 11, 25, 6, 0, 14, 4, 9, 8], 4, [-1, 0, 1, 0, 1, -1])
+    _refuse_the_lessons_test(answer, x, y, 7, rng)
+    # The statement leaves open the two-sided convention, and whether and how to studentise.
+    nulls = [_differences(x, y), _differences(x, y, True), _differences(x.mean(1), y.mean(1), True)]
+    exact, *others = (_upper(np.abs(null)) for null in nulls)
+    single = "Do you shuffle single mice? It was whole cages, the rows, that were given a diet."
     usual = [
-        (
-            0.0,
-            "Do you shuffle single mice, or average down columns? Cages are the rows, and it was "
-            "whole cages that were assigned to a diet.",
-        ),
-        (upper, "That is one tail. Take absolute values."),
+        (0.0, single),
+        (_upper(nulls[0]), ONE_TAIL),
         (1, "Shuffling within cages changes nothing. Move whole cages between the groups."),
     ]
-    expect_sampled_test(answer, (mice[:4], mice[4:]), rng, exact, "four cages against five", usual)
-    return "You relabel whole cages, so your test is valid."
+    tails, what = [_upper(null) for null in nulls], "four cages against five"
+    expect_sampled_test(
+        answer, (x, y), rng, exact, what, usual, others=others, doubled=tails, mcse=False
+    )
+    # With as many cages on each side, all those statistics put the relabellings in one order.
+    x, y = mice([0, 1, 5, 4, 7, 9], 3, [9, -3, -3, -3])
+    usual = [(0.1, STRICT), (1, SIGNED)]
+    expect_sampled_test(answer, (x, y), rng, 0.2, "three cages a side", usual, doubled=[0.1])
+    x, y = mice([0, 1, 2, 3, 1, 2, 3, 4], 4, [3, -1, -1, -1])
+    expect_ties_kept(answer, lambda unit: (x * unit, y * unit), rng)
+    return "Your p-values are those of relabelling whole cages, and your MCSE fits them."
 
 
 written(

@@ -3,6 +3,8 @@ import math
 
 import numpy as np
 
+import mcteach as mc
+
 
 def by_random_keys(x, y, n, rng):
     pooled = np.r_[x, y] - np.mean(np.r_[x, y])
@@ -34,6 +36,22 @@ def paired_by_doubling(x, y):
     return np.mean(swapped < 0.01)
 
 
+def cages_doubled_and_studentised(x, y, n, rng):
+    def t(rows):
+        a, b = rows[:, : len(x)], rows[:, len(x) :]
+        variance = a.var(1, ddof=1) / len(x) + b.var(1, ddof=1) / len(y)
+        return (a.mean(1) - b.mean(1)) / np.sqrt(variance)
+
+    means = np.r_[x, y].mean(1)
+    gaps = t(rng.permuted(np.tile(means, (n, 1)), axis=1)) - t(means[None])
+    tail = (min(np.sum(gaps >= -1e-9), np.sum(gaps <= 1e-9)) + 1) / (n + 1)
+    return min(1, 2 * tail), 2 * np.sqrt(tail * (1 - tail) / n)
+
+
+def with_the_package(x, y, n, rng):
+    return mc.permutation_test(x, y, n=n, rng=rng, exact=False).pvalue
+
+
 RIGHT = {
     "7.1": [
         lambda p, alpha: math.ceil((math.sqrt(p - p * p) / (abs(alpha - p) / 3)) ** 2),
@@ -43,12 +61,17 @@ RIGHT = {
     ],
     "7.2": [by_random_keys, by_shuffling_labels],
     "7.3": [paired_in_whole_tenths, paired_by_doubling],
-    "7.4": [by_shuffling_labels, lambda x, y, n, rng: by_random_keys(x.sum(1), y.sum(1), n, rng)],
+    "7.4": [
+        by_shuffling_labels,
+        lambda x, y, n, rng: by_random_keys(x.sum(1), y.sum(1), n, rng),
+        cages_doubled_and_studentised,
+    ],
 }
 WRONG = {
     "7.1": [
         ("9 * ", "3 * ", "squared too"),
         ("np.ceil", "np.floor", "round up"),
+        ("return n", "return n + 1", "one fewer"),
         ("9 * ", "", "one MCSE apart"),
         ("p * (1 - p)", "alpha * (1 - alpha)", "not on α"),
     ],
@@ -57,11 +80,14 @@ WRONG = {
         (">= observed - 1e-9", "> observed", "Ties count"),
         (" - 1e-9", "", "lose ties to rounding"),
         ("gap = abs(", "gap = (", "one tail"),
+        ("rng.permutation(pooled)", "rng.choice(pooled, len(pooled))", "runs of your function"),
+        (with_the_package, "write that step yourself"),
         ("observed = abs(", "observed = (", "observed difference negative"),
     ],
     "7.3": [
         (" - 1e-9", "", "lost to rounding"),
         (">= np.mean(x - y) - 1e-9", "> np.mean(x - y)", "Ties count"),
+        ("np.mean(x - y)", "abs(np.mean(x - y))", "[-7, 2"),
         ("null >=", "np.abs(null) >=", "two-sided"),
         ("return p", "return (p * len(null) + 1) / (len(null) + 1)", "add no 1"),
     ],
@@ -72,6 +98,24 @@ WRONG = {
             "single mice",
         ),
         ("np.abs(null)", "null", "one tail"),
+        (">= abs(x.mean() - y.mean()) - 1e-9", "> abs(x.mean() - y.mean())", "Ties count"),
+        (".mean(axis=1)\n    shuffled", "[:, 0]\n    shuffled", "runs of your function"),
         (" + 1) / (n + 1)", ") / n", "That is b/n"),
     ],
+}
+TOLERANT = "With the tolerance subtracted, > counts ties just as >= does."
+HARMLESS = {
+    "7.2": {TOLERANT: ["gap >= observed - 1e-09 -> gap > observed - 1e-09"]},
+    "7.3": {
+        TOLERANT: ["null >= np.mean(x - y) - 1e-09 -> null > np.mean(x - y) - 1e-09"],
+        "Either way, a relabelling counts if the swapped differences sum to 0 or less.": [
+            "-1 -> -2"
+        ],
+    },
+    "7.4": {
+        TOLERANT: [
+            "np.abs(null) >= abs(x.mean() - y.mean()) - 1e-09 -> "
+            "np.abs(null) > abs(x.mean() - y.mean()) - 1e-09"
+        ]
+    },
 }

@@ -81,11 +81,13 @@ WRONG = {
     "9.1": [
         ("return too_low, too_high", "return too_high, too_low", "swapped"),
         ("1.96 * ", "", "not one"),
+        ("1.96 * mcses", "1.96 * mcses.mean()", "its own MCSE"),
         ("estimates + 1.96", "estimates - 1.96", "wrong end"),
         ("[analysis(rng) for _ in range(runs)]", "[analysis(rng)] * runs", "afresh"),
     ],
     "9.2": [
         ("stats.cauchy(0, gamma)", "stats.cauchy(0, 20 * gamma)", "too wide"),
+        ("stats.cauchy(0, gamma)", "stats.cauchy(gamma)", "centre it on 0"),
         ("stats.cauchy(0, gamma)", "stats.t(10, 0, gamma)", "under 6 degrees"),
         ("stats.cauchy(0, gamma)", "stats.uniform(-1000, 2000)", "biased"),
         ("stats.cauchy(0, gamma)", "stats.norm(0, 2 * gamma)", "still infinite"),
@@ -105,15 +107,62 @@ WRONG = {
         ("rng.normal(baseline, 1)", "rng.normal(size=len(baseline))", "lost the hospitals"),
         ("<= 0.05", "> 0.05", "Small p-values"),
         (" <= 0.05", "", "mean p-value"),
+        ("rng.normal(baseline, 1)", "baseline + rng.normal()", "share one draw"),
+        ("rng.normal(baseline, 1)", "rng.normal(baseline, 1.2)", "standard normal noise"),
     ],
     "9.6": [
         ("hospital == label", "hospital >= 0", "across hospitals"),
+        ("null >= observed", "abs(null) >= abs(observed)", "one-sided"),
+        (">= observed - 1e-9", "> observed + 1e-9", "Ties count"),
         (">= observed - 1e-9", "<= observed + 1e-9", "lower tail"),
         (" + 1) / (n + 1)", ") / n", "That is b/n"),
     ],
     "9.7": [
         ("k - 1", "k", "more than k"),
+        ("terms.std", "0.75 * terms.std", "report an MCSE"),
         (" * np.exp(centre**2 / 2 - centre * z)", "", "weight by p/q"),
         ("    z = rng", "    centre = 0\n    z = rng", "Move the proposal"),
     ],
+}
+DDOF = "With hundreds of values, the MCSE or the coefficient changes by well under 1%."
+HARMLESS = {
+    "9.1": {
+        "An interval ends exactly on the truth with probability 0.": [
+            "estimates + 1.96 * mcses < truth -> estimates + 1.96 * mcses <= truth",
+            "estimates - 1.96 * mcses > truth -> estimates - 1.96 * mcses >= truth",
+        ]
+    },
+    "9.2": {
+        "Slightly off centre, it still meets every condition.": [
+            "stats.cauchy(0, gamma) -> stats.cauchy(1, gamma)"
+        ]
+    },
+    "9.4": {
+        DDOF: [
+            "control.var(ddof=1) -> control.var(ddof=0)",
+            "terms.std(ddof=2) -> terms.std(ddof=0)",
+        ],
+        "A coefficient √2 too large still cuts the variance over threefold, with a right MCSE.": [
+            "control.var(ddof=1) -> control.std(ddof=1)"
+        ],
+    },
+    "9.5": {
+        DDOF: ["np.std(rejects, ddof=1) -> np.std(rejects, ddof=0)"],
+        "The statement allows either, and with 999 shuffles a size changes by about 0.001.": [
+            "test(rng.normal(baseline, 1), treated, rng) <= 0.05 -> "
+            "test(rng.normal(baseline, 1), treated, rng) < 0.05"
+        ],
+    },
+    "9.6": {
+        "With the tolerance subtracted, > counts ties just as >= does.": [
+            "null >= observed - 1e-09 -> null > observed - 1e-09"
+        ]
+    },
+    "9.7": {
+        "Another grid finds nearly the same centre, and the weights allow for any centre.": [
+            "-8 -> -9",
+            "np.linspace(-8, 0, 81) -> np.linspace(-8, 1, 81)",
+            "np.linspace(-8, 0, 81) -> np.linspace(-8, 0, 82)",
+        ]
+    },
 }
