@@ -14,6 +14,11 @@ def by_dirichlet(n, rng):
     return [shortest.mean(), np.sqrt(shortest.var() / n)]
 
 
+def formula_with_noise(n, rng):
+    mcse = np.sqrt(1 / 162 / n)
+    return rng.normal(1 / 9, mcse), mcse
+
+
 RIGHT = {"0.1": [by_sorting_in_a_loop, by_dirichlet]}
 WRONG = {
     "0.1": [
@@ -25,5 +30,17 @@ WRONG = {
         ("rng.random", "np.random.default_rng(1).random", "whatever the seed"),
         ("rng.random", "np.random.default_rng().random", "same seed"),
         ("    cuts =", "    n = 150\n    cuts =", "number of draws"),
+        ("    cuts =", "    n = n // 2\n    cuts =", "all n sticks"),
+        ("shortest.mean()", "np.median(shortest)", "median"),
+        ("shortest.mean()", "shortest.sum() / (n - 1)", "not by n − 1"),
+        ("mcse = shortest", "mcse = 0.8 * shortest", "times what it should be"),
+        (formula_with_noise, "the exercise is to simulate"),
     ]
+}
+HARMLESS = {
+    "0.1": {
+        "The divisor n changes the MCSE by under 1% for 100 sticks.": [
+            "shortest.std(ddof=1) -> shortest.std(ddof=0)"
+        ]
+    }
 }
