@@ -24,7 +24,7 @@
 # use a demo, and have an exercise checked.
 #
 # **You need** a first course in probability (densities, expectation, variance, the normal
-# distribution) and enough Python to write a function and index a NumPy array. **Time:** 10 minutes.
+# distribution) and enough Python to write a function and index a NumPy array. **Time:** 20 minutes.
 #
 # ## Running cells
 #
@@ -101,8 +101,8 @@ for seed in [1, 1, 2, 3]:
 
 # %% [markdown]
 # The same seed gives the same answer, so that others can reproduce your work. Another seed moves
-# the estimate by an MCSE or two, and hardly changes the MCSE itself. No seed is better than
-# another, and a conclusion that changes with the seed is not a conclusion.
+# the estimate, typically by about one MCSE, and hardly changes the MCSE itself. No seed is better
+# than another, and a conclusion that changes with the seed is not a conclusion.
 #
 # Make a generator once and *pass it* to the functions that need it, as we did with `snap`. A
 # function that seeds a new generator inside itself returns the same "random" result on every call.
@@ -127,9 +127,10 @@ demos.error_bars(n=1_000)
 #
 # Most exercises ask you to finish a function: replace each `...`, run the cell, then run the check
 # below it. The check calls your function many times and compares it with the truth, so any correct
-# method passes. If you are stuck, add a cell (the **+** in the toolbar) and run `mc.hint("0.1")`. A
-# check hides anything that your function prints, so to debug it, call it yourself in a new cell.
-# Worked answers, to the written questions too, are in the course's `solutions` folder.
+# method passes, unless the exercise names one. If you are stuck, add a cell (the **+** in the
+# toolbar) and run `mc.hint("0.1")`. A check hides anything that your function prints, so to debug
+# it, call it yourself in a new cell. Worked answers, to the written questions too, are in the
+# course's `solutions` folder.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 0.1: the shortest piece (3 min)

@@ -26,7 +26,8 @@
 # - estimate a likelihood by simulating what was not observed;
 # - compute a variance safely without storing the draws.
 #
-# **You need** [chapter 00](00_start_here.ipynb). **Time:** 90 minutes, half of it on exercises.
+# **You need** [chapter 00](00_start_here.ipynb).
+# **Time:** 90 minutes in a practical, and about 2 hours alone.
 
 # %%
 import numpy as np
@@ -275,7 +276,8 @@ plots.show("RMSE against n in 1, 10 and 100 dimensions: all three follow one lin
 # %% [markdown]
 # The three sets of points share a line. Be careful what you conclude: the *rate* never depends on
 # dimension, but the *constant* $\sigma$, which we held fixed here, may. Throw darts at a ball in a
-# 20-dimensional cube, and only one in 40 million hits.
+# 20-dimensional cube, and only one in 40 million hits, which makes $\sigma$ over 6,000 times the
+# probability that we are trying to estimate.
 #
 # ## 4. Genetic drift
 #
@@ -341,7 +343,8 @@ plots.show("Simulated and exact distributions agree: a hump at generation 14, a 
 
 # %% [markdown]
 # One simulation gives the whole distribution, since each bar is just another probability. The mean
-# stays at 60 for ever, yet by generation 100 few islands are anywhere near it.
+# stays at 60 for ever, yet it describes the islands less and less well. At generation 14, 60% of
+# them have from 40 to 80 copies. By generation 100 only 20% do, and the likeliest count is 0.
 #
 # Now ask the same 10,000 islands something harder: the chance of loss by generation 14.
 
@@ -459,9 +462,9 @@ for offset in [0, 1e6, 1e9]:
 
 # %% [markdown]
 # The true variance is 1, which 10,000 draws should find with an MCSE of 0.014. The algebra is right
-# and the last answer is rubbish; with other draws it can be hundreds, thousands or negative. A
-# floating-point number holds about 16 digits. Each square is near $10^{18}$, so the part we care
-# about, of size 1, is rounded away before the subtraction begins.
+# and the last answer is rubbish; depending on the draws, it can be in the thousands or even
+# negative. A floating-point number holds about 16 digits. Each square is near $10^{18}$, so the
+# part we care about, of size 1, is rounded away before the subtraction begins.
 #
 # **Welford's method** squares only deviations, which are small. It keeps the current mean and the
 # sum $S$ of squared deviations from it, and corrects both as each value arrives.
@@ -514,10 +517,17 @@ plots.show("Fifty intervals for an integral of 10: most are short and lie wholly
 # to the lowest estimates.
 #
 # The symptom, as with the likelihood of section 5, is that a few terms dwarf the rest. `mcteach`
-# looks for it in every estimate, by a method that chapter 03 explains.
+# looks for it in every estimate, by a method that chapter 03 explains. Here is a typical run: the
+# middle one of 51, when they are put in order.
 
 # %%
-mc.integrate(lambda x: x**-0.9, 0, 1, 10_000, rng=113)
+rng = np.random.default_rng(113)
+runs = [mc.integrate(lambda x: x**-0.9, 0, 1, 10_000, rng=rng) for _ in range(51)]
+sorted(runs, key=lambda run: run.value)[25]
+
+# %% [markdown]
+# The estimate is several MCSEs short of 10, and nothing in the two numbers says so. Only the
+# warning does.
 
 # %% [markdown]
 # ## Exercises
