@@ -6,15 +6,13 @@ import numpy as np
 from scipy import integrate, optimize, special, stats
 
 from ..answers import call, numbers, repeat
-from ..compare import (
-    expect_close,
-    expect_estimator,
-    expect_honest_mcse,
-    expect_mean,
-    expect_runs,
-)
-from ..engine import exercise, written
+from ..attempt import CURRENT
+from ..compare import expect_close, expect_estimator
+from ..effort import expect_simulation
+from ..engine import HELPERS, exercise, written
 from ..feedback import Mistake
+from ..points import expect_drawn_from, watched_run
+from ..runs import Floats, Runs, Usual
 
 
 @exercise(
@@ -24,17 +22,26 @@ from ..feedback import Mistake
         "The proposal's density is exp(−(x − γ)), so its log is `-(x - gamma)`. Every draw is "
         "above γ, so h is 1 and the terms are the weights themselves.",
     ],
+    forbids=HELPERS,
 )
 def tail_estimates(answer: Any, rng: np.random.Generator) -> str:
-    names, n = ("crude", "crude_mcse", "weighted", "weighted_mcse"), 100
-    for gamma in (0.5 + rng.integers(4) / 10, 4 + rng.integers(10) / 10):
+    names = ("crude", "crude_mcse", "weighted", "weighted_mcse")
+    for gamma, n in [(int(rng.integers(15, 26)) / 100, 50), (int(rng.integers(40, 50)) / 10, 120)]:
         truth = stats.norm.sf(gamma)
-        crude, crude_mcse, weighted, mcse = repeat(answer, (float(gamma), n), rng, names)
-        if gamma < 1:  # further out, crude estimates are nearly all zero and show nothing
-            what = f"the crude estimate of P(Z > {gamma:g})"
+        runs = Runs(answer, (gamma, n), rng, f"the crude estimate of P(Z > {gamma:g})", names)
+        if gamma < 1:
             sides = [(2 * truth, "You count both tails."), (1 - truth, "That is P(Z ≤ γ).")]
-            expect_mean(crude, truth, what, sides)
-            expect_honest_mcse(crude, crude_mcse, n, what)
+            runs.expect_mean(truth, sides)
+            sd = np.sqrt(truth * (1 - truth) / n)
+            advice = "The crude estimate is the share of n normal draws that exceed γ."
+            runs.expect_sd(sd, sd, advice, advice)
+            runs.expect_mcse(n, sd=sd)
+        elif (typical := np.median(runs.values[0])) != 0:
+            raise Mistake(
+                f"For γ = {gamma:g}, hardly any run of {n} normal draws has a hit, so the crude "
+                f"estimate is nearly always 0. Yours is typically {typical:.3g}.",
+                name="a crude estimate that is not a share of hits",
+            )
         what = f"the weighted estimate of P(Z > {gamma:g})"
         usual = [
             (truth * np.exp(gamma), "The proposal's density is exp(−(x − γ)), not exp(−x)."),
@@ -50,9 +57,13 @@ def tail_estimates(answer: Any, rng: np.random.Generator) -> str:
             ),
         ]
         second_moment = np.exp(0.25 - gamma) * special.erfc(gamma - 0.5) / (4 * np.sqrt(np.pi))
-        sd, advice = np.sqrt(second_moment - truth**2), "Draw from γ + Exp(1), and weight by p/q."
-        expect_runs(weighted, mcse, n, truth, sd, what, usual, if_noisy=advice)
-    return "Both estimators centre on the truth, and both MCSEs match their real spread."
+        sd = np.sqrt((second_moment - truth**2) / n)
+        advice = "Take n draws from γ + Exp(1), and weight each by p/q."
+        runs.expect_mean(truth, usual, row=2, what=what)
+        runs.expect_sd(sd, sd, advice, advice, row=2, what=what)
+        runs.expect_mcse(n, rows=(2, 3), sd=sd, what=what)
+    expect_simulation(answer, (2.0, 1000), rng, 1000)
+    return "Both estimators centre on the truth, with their methods' spread, and MCSEs to match."
 
 
 @exercise(
@@ -62,9 +73,11 @@ def tail_estimates(answer: Any, rng: np.random.Generator) -> str:
         "The log is `delta**2 + stats.norm.logsf(gamma + delta)`. Evaluate it on a fine grid "
         "from 0 to γ + 2, and pick out the δ at `np.argmin`.",
     ],
+    forbids=HELPERS,
 )
 def best_shift(answer: Any, rng: np.random.Generator) -> str:
-    for gamma in rng.integers(10, size=3) / 10 + [0.5, 3, 25]:
+    # Near 22 the best shift lies midway between multiples of 0.05, which shows up a coarse grid.
+    for gamma in [rng.integers(101, 200) / 100, 0.5, rng.integers(31, 70) / 10, 22, 30]:
         # Where the derivative of the log second moment, 2δ − hazard(γ + δ), is zero.
         def slope(delta: float, gamma: float = gamma) -> float:
             return 2 * delta - np.sqrt(2 / np.pi) / special.erfcx((gamma + delta) / np.sqrt(2))
@@ -72,26 +85,35 @@ def best_shift(answer: Any, rng: np.random.Generator) -> str:
         best = optimize.brentq(slope, 0, gamma + 2)
         (delta,) = numbers(call(answer, float(gamma)), ["delta"])
         if delta == int(delta) and delta > gamma + 10:
-            raise Mistake(f"You gave {delta:g}, which looks like an index: return the δ there.")
-        if (gamma > 20 or delta > 20) and abs(delta - best) > 1:
             raise Mistake(
-                f"For γ = {gamma:g} you gave {delta:.4g}, far from the best shift. Either your "
+                f"For γ = {gamma:g} you gave {delta:g}. If that is an index, return the δ there.",
+                name="an index in place of a shift",
+            )
+        if gamma > 20 and abs(delta - best) > 1:
+            raise Mistake(
+                f"For γ = {gamma:g} you gave {delta:.4g}, far from the best shift. Perhaps your "
                 "search does not reach past γ, or the tail probability has underflowed to 0: "
-                "work with `stats.norm.logsf`."
+                "work with `stats.norm.logsf`.",
+                name="far from the best shift for a large γ",
+            )
+        if abs(delta - best) <= 0.02 + 1e-9:
+            continue
+        if abs(delta - best) < 0.15 and delta != gamma:
+            raise Mistake(
+                f"For γ = {gamma:g} you gave {delta:.3f}, which is not within 0.02 of {best:.3f}. "
+                "If you search a grid, try a wider or finer grid.",
+                name="a shift that is only roughly right",
             )
         lowest = np.exp(best**2 + stats.norm.logsf(gamma + best))
+        variance = lowest - stats.norm.sf(gamma) ** 2
         usual = [
             (gamma, "δ = γ is good, but a slightly larger shift is better still."),
-            (
-                lowest - stats.norm.sf(gamma) ** 2,
-                "That is the variance: return the δ that gives it.",
-            ),
+            (gamma + 0.5 / gamma, "γ + 1/(2γ) is close only when γ is large: do the search."),
+            (variance, "That is the variance: return the δ that gives it."),
             (0, "The formula has P(Z > γ + δ), and you want its smallest value: check both."),
         ]
-        if 0.03 < abs(delta - best) < 0.15 and delta != gamma:
-            raise Mistake(f"For γ = {gamma:g}, {delta:.4g} is close: search on a finer grid.")
-        expect_close(delta, best, f"γ = {gamma:g}", usual, atol=0.03)
-    return "Your shifts minimise the variance, even where the probabilities underflow."
+        expect_close(delta, best, f"γ = {gamma:g}", usual, atol=0.002)
+    return "Your shifts are within 0.02 of the best, even where the probabilities underflow."
 
 
 @exercise(
@@ -102,52 +124,92 @@ def best_shift(answer: Any, rng: np.random.Generator) -> str:
         "With weights that sum to one, the MCSE is the square root of the sum of "
         "(weight × (θ − estimate))². There is no further division by √n.",
     ],
+    forbids=HELPERS,
 )
 def posterior_mean(answer: Any, rng: np.random.Generator) -> str:
-    shape = int(rng.integers(3, 6))
-    truth, n = special.digamma(shape) + 10, 600  # θ − 10 is the log of a gamma variable
-    centre, scale = truth + 1.5, 1.5
-    proposal = stats.t(4, centre, scale)
+    for constant, origin, offset, scale, family, n in [
+        (0, 10, 1.5, 1.5, lambda *place: stats.t(4, *place), 400),
+        (-1500, -7, -0.8, 3.0, stats.norm, 700),
+        (-800, -1, 0.1, 0.6, lambda *place: stats.t(3, *place), 300),
+    ]:
+        shape = int(rng.integers(3, 6))  # θ − origin is the log of a gamma variable of this shape
+        proposal = family(special.digamma(shape) + origin + offset, scale)
+        _judge_posterior(answer, shape, origin, constant, proposal, n, rng)
+    return "Your estimates and MCSEs are right for three skewed targets, whatever the constant."
+
+
+def _judge_posterior(
+    answer: Any,
+    shape: int,
+    origin: float,
+    constant: float,
+    proposal: Any,
+    n: int,
+    rng: np.random.Generator,
+) -> None:
+    def log_target(theta: Any) -> Any:
+        return constant + shape * (theta - origin) - np.exp(theta - origin)
+
+    what, args = f"a skewed target with {constant:g} added to its log density", (proposal, n)
+    truth = special.digamma(shape) + origin
     grid = np.linspace(truth - 8, truth + 4, 1201)
-    p, q = stats.loggamma.pdf(grid - 10, shape), proposal.pdf(grid)
+    p, q = stats.loggamma.pdf(grid - origin, shape), proposal.pdf(grid)
     sd = np.sqrt(integrate.trapezoid((p * (grid - truth)) ** 2 / q, grid))
     target_sd = np.sqrt(special.polygamma(1, shape))
-    for constant in (0.0, -1500.0):
+    usual_mcse = [
+        (
+            np.sqrt(integrate.trapezoid((p * grid) ** 2 / q, grid) - truth**2) / sd,
+            "That is the plain estimator's MCSE. Here the estimate is subtracted from θ before "
+            "the weight multiplies it.",
+        ),
+        (proposal.std() / sd, "That is the MCSE of the unweighted draws."),
+        (target_sd / sd, "The target's SD over √n ignores how uneven the weights are."),
+        (
+            target_sd * np.sqrt(integrate.trapezoid(p**2 / q, grid)) / sd,
+            "The target's SD over √ESS is only a rough guide: use the formula.",
+        ),
+    ]
+    repeat(answer, (log_target, *args), rng, times=3)
+    theta, estimate, mcse = watched_run(answer, log_target, args, rng)
+    if theta.size == n:
+        edges = proposal.ppf([0.02, 0.2, 0.5, 0.8, 0.98])
+        expect_drawn_from(theta, proposal.cdf, edges, what, "Draw from the `proposal` given.")
+        log_p, log_q = log_target(theta), proposal.logpdf(theta)
+        w = special.softmax(log_p - log_q)
+        usual = _usual_means(theta, log_p, log_q)
+        expect_close(estimate, w @ theta, f"your draws, and {what}", usual, atol=1e-6)
+        if abs(mcse / np.linalg.norm(w * (theta - w @ theta)) - 1) < 0.01:
+            return
+        if (attempt := CURRENT.get()) and attempt.wrong_mcse:  # found on an earlier input
+            return
+    # Its draws can't be picked out, or its MCSE is not the formula's: judge it by repeated runs.
+    expect_estimator(
+        answer,
+        (log_target, proposal),
+        n,
+        rng,
+        truth=truth,
+        sd=sd,
+        what=what,
+        usual_mcse=usual_mcse,
+        if_noisy="Are there n draws, with weights p/q divided by their sum?",
+        bias=abs(integrate.trapezoid(p**2 / q * (grid - truth), grid)) / n,  # that of a ratio
+        named="n draws from the proposal",
+        draws=True,
+    )
 
-        def log_target(theta: Any, constant: float = constant) -> Any:
-            return constant + shape * (theta - 10) - np.exp(theta - 10)
 
-        expect_estimator(
-            answer,
-            (log_target, proposal),
-            n,
-            rng,
-            truth=truth,
-            sd=sd,
-            what=f"a skewed target with {constant:g} added to its log density",
-            usual=[
-                (centre, "That is the proposal's mean: the weights are not being used."),
-                (np.average(grid, weights=p * q), "Your weights are p alone: divide by q."),
-                (truth * special.gamma(shape), "Divide by the sum of the weights, not by n."),
-                (truth / n, "Weights that sum to one need a sum, not a mean."),
-            ],
-            usual_mcse=[
-                (
-                    np.sqrt(integrate.trapezoid((p * grid) ** 2 / q, grid) - truth**2) / sd,
-                    "That is the plain estimator's MCSE. Here the estimate is subtracted from θ "
-                    "before the weight multiplies it.",
-                ),
-                (scale * np.sqrt(2) / sd, "That is the MCSE of the unweighted draws."),
-                (target_sd / sd, "The target's SD over √n ignores how uneven the weights are."),
-                (
-                    target_sd * np.sqrt(integrate.trapezoid(p**2 / q, grid)) / sd,
-                    "The target's SD over √ESS is only a rough guide: use the formula.",
-                ),
-                (1 / np.sqrt(n), "It is about √n too small: the weights already include 1/n."),
-            ],
-            if_noisy="Are the weights p/q, divided by their sum?",
-        )
-    return "Your estimates and MCSEs are right, and ignore the target's constant, however small."
+def _usual_means(theta: Floats, log_p: Floats, log_q: Floats) -> Usual:
+    w = special.softmax(log_p - log_q)
+    return [
+        (theta.mean(), "That is the mean of the draws: the weights are not being used."),
+        (special.softmax(log_p) @ theta, "Your weights are p alone: divide by q."),
+        (special.softmax(log_p + log_q) @ theta, "You multiply by q: subtract its log."),
+        (special.softmax(log_q - log_p) @ theta, "Your weights are q/p, which is upside down."),
+        (np.mean(np.exp(log_p - log_q) * theta), "Divide by the sum of the weights, not by n."),
+        (np.mean(w / w.max() * theta), "Divide by the sum of the weights, not by n."),
+        (np.mean(w * theta), "Weights that sum to one need a sum, not a mean."),
+    ]
 
 
 @exercise(
@@ -157,16 +219,20 @@ def posterior_mean(answer: Any, rng: np.random.Generator) -> str:
         "The tasks are independent, so a row's log-weight is the sum of its d log-weights: "
         "`axis=1`. An exponential with mean m has log density −log m − x/m.",
     ],
+    forbids=HELPERS,
 )
 def late_project(answer: Any, rng: np.random.Generator) -> str:
-    for d, deadline in [(3, float(rng.integers(12, 16))), (10, float(rng.integers(35, 45)))]:
+    for d, deadline, n in [
+        (3, int(rng.integers(55, 60)) / 10, 100),
+        (7, float(rng.integers(29, 34)), 160),
+    ]:
         mean, truth = deadline / d, stats.gamma.sf(deadline, d)
         rate = 2 - 1 / mean
         second_moment = (mean / rate) ** d * stats.gamma.sf(deadline * rate, d)
         expect_estimator(
             answer,
             (d, deadline),
-            400,
+            n,
             rng,
             truth=truth,
             sd=np.sqrt(second_moment - truth**2),
@@ -182,8 +248,10 @@ def late_project(answer: Any, rng: np.random.Generator) -> str:
                 (1, "That is the mean weight. Only projects that are late should count."),
             ],
             if_noisy="Stretch every task to the mean `deadline / d`, and do not self-normalise.",
+            named="n projects, with every task stretched to the mean `deadline / d`",
+            draws=True,
         )
-    return "Your estimates match the gamma tail probability, with an honest MCSE."
+    return "Your estimates centre on the truth, with this proposal's spread, and an MCSE to match."
 
 
 def _mean_of_task_weights(d: int, deadline: float) -> float:

@@ -14,7 +14,8 @@ def tails_by_inversion(gamma, n, rng):
 def tails_by_scipy(gamma, n, rng):
     x = stats.expon.rvs(gamma, size=n, random_state=rng)
     w = stats.norm.pdf(x) / stats.expon.pdf(x, gamma)
-    return mc.proportion(stats.norm.rvs(size=n, random_state=rng) > gamma), mc.mean(w)
+    hits = 1.0 * (stats.norm.rvs(size=n, random_state=rng) > gamma)
+    return hits.mean(), hits.std() / n**0.5, w.mean(), w.std() / n**0.5
 
 
 def shift_by_optimiser(gamma):
@@ -39,10 +40,18 @@ def posterior_by_jackknife(log_target, proposal, n, rng):
     return w @ x, np.sqrt((n - 1) * np.var((w @ x - w * x) / (1 - w)))
 
 
+def posterior_with_a_trial_point(log_target, proposal, n, rng):
+    x = proposal.ppf(rng.random(n))
+    w = np.exp(log_target(x) - log_target(proposal.median())) / proposal.pdf(x)
+    estimate = w @ x / w.sum()
+    return estimate, np.linalg.norm(w * (x - estimate)) / w.sum()
+
+
 def late_by_totals(d, deadline, n, rng):
     total = rng.gamma(d, deadline / d, n)
     w = stats.gamma.pdf(total, d) / stats.gamma.pdf(total, d, scale=deadline / d)
-    return mc.mean(w * (total > deadline))
+    terms = w * (total > deadline)
+    return mc.Estimate(terms.mean(), terms.std() / n**0.5, n)
 
 
 def late_by_products(d, deadline, n, rng):
@@ -57,7 +66,7 @@ def late_by_products(d, deadline, n, rng):
 RIGHT = {
     "2.1": [tails_by_inversion, tails_by_scipy],
     "2.2": [shift_by_optimiser, shift_by_coarse_grid],
-    "2.3": [posterior_by_ratio, posterior_by_jackknife],
+    "2.3": [posterior_by_ratio, posterior_by_jackknife, posterior_with_a_trial_point],
     "2.4": [late_by_totals, late_by_products],
 }
 WRONG = {
@@ -66,6 +75,13 @@ WRONG = {
         (" + (x - gamma)", "", "p(x) alone"),
         ("stats.norm.logpdf(x)", "-(x**2) / 2", "its constant"),
         ("+ (x - gamma)", "- (x - gamma)", "multiply by q"),
+        (
+            "log_w = stats.norm.logpdf(x) + (x - gamma)",
+            "x = gamma + z; log_w = np.where(z > 0, gamma**2 / 2 - gamma * x, -np.inf)",
+            "γ + Exp(1)",
+        ),
+        ("hits.std(ddof=1) / np.sqrt(n)", "np.sqrt(crude / n)", "the crude estimate"),
+        ("hits.mean()", "mc.proportion(hits).value", "mc.proportion"),
         ("z > gamma", "np.abs(z) > gamma", "both tails"),
         ("np.exp(log_w).std(ddof=1) / np.sqrt(n)", "np.exp(log_w).std()", "√n too large"),
     ],
@@ -73,11 +89,14 @@ WRONG = {
         ("return delta", "return gamma", "slightly larger shift"),
         ("stats.norm.logsf(gamma + shifts)", "np.log(stats.norm.sf(gamma + shifts))", "underflow"),
         ("shifts[np.argmin(log_second_moment)]", "np.argmin(log_second_moment)", "an index"),
-        ("0.001", "0.2", "finer grid"),
+        ("0.001", "0.05", "finer grid"),
+        ("return delta", "return gamma + 1 / (2 * gamma)", "For γ = "),
         ("gamma + shifts", "gamma - shifts", "P(Z > γ + δ)"),
     ],
     "2.3": [
         (" - proposal.logpdf(theta)", "", "divide by q"),
+        ("np.sum(w * theta)", "rng.choice(theta, n, p=w).mean()", "For your draws"),
+        ("np.sum((w * (theta - estimate)) ** 2)", "w @ (theta - estimate) ** 2 * (w @ w)", "√ESS"),
         ("special.softmax(log_w)", "np.exp(log_w) / np.exp(log_w).sum()", "subtract the largest"),
         ("special.softmax(log_w)", "np.exp(log_w) / n", "sum of the weights"),
         ("estimate = np.sum(w * theta)", "estimate = np.mean(w * theta)", "a sum, not a mean"),
@@ -91,6 +110,8 @@ WRONG = {
         (" + np.log(m), axis=1)", ", axis=1) + np.log(m)", "once for each"),
         ("np.sum(-x + x / m + np.log(m), axis=1)", "-x + x / m + np.log(m)", "ValueError"),
         ("np.exp(log_w)", "np.mean(m * np.exp(x / m - x), axis=1)", "not their mean"),
+        ("m = deadline / d", "m = deadline // d", "Stretch every task"),
+        ("    m = deadline / d", "    m, n = deadline / d, 2 * n", "asks for n projects"),
         ("m = deadline / d", "m = 1", "Stretch every task"),
     ],
 }

@@ -4,8 +4,6 @@ import math
 import numpy as np
 from scipy import special, stats
 
-import mcteach as mc
-
 
 def terms_by_logsumexp(values, log_w):
     logs = np.log(np.abs(values[values != 0])) + log_w[values != 0]
@@ -25,13 +23,27 @@ def cauchy_by_formula(x, scale):
 
 def cauchy_by_densities(x, scale):
     w = stats.t(1).pdf(x) / stats.norm(0, scale).pdf(x)
-    return np.array([w @ x / w.sum(), mc.ess(np.log(w)) / x.size])
+    return np.array([w @ x / w.sum(), w.mean() ** 2 / np.mean(w * w)])
 
 
 def defensive_by_counts(h, share, n, rng):
     wide = rng.binomial(n, share)
     x = np.concatenate([np.tan(np.pi * (rng.random(wide) - 0.5)), rng.normal(size=n - wide)])
-    return mc.mean(h(x) / (share + (1 - share) * stats.norm.pdf(x) / stats.cauchy.pdf(x)))
+    terms = h(x) / (share + (1 - share) * stats.norm.pdf(x) / stats.cauchy.pdf(x))
+    return terms.mean(), stats.sem(terms)
+
+
+def defensive_by_both_parts(h, share, n, rng):
+    x = np.array([rng.normal(size=n), rng.standard_cauchy(n)])
+    ratio = np.sqrt(np.pi / 2) * (1 + x * x) * np.exp(-x * x / 2)
+    narrow, wide = h(x) / (share + (1 - share) * ratio)
+    terms = np.where(rng.random(n) < share, wide, narrow)
+    return terms.mean(), terms.std() / np.sqrt(n)
+
+
+def no_mixture(h, share, n, rng):
+    values = h(rng.standard_cauchy(n))
+    return values.mean(), values.std() / np.sqrt(n)
 
 
 def defensive_by_logs(h, share, n, rng):
@@ -54,7 +66,7 @@ def dimension_by_second_moment(s, n, wanted):
 RIGHT = {
     "3.1": [terms_by_logsumexp, terms_by_shares],
     "3.2": [cauchy_by_formula, cauchy_by_densities],
-    "3.4": [defensive_by_counts, defensive_by_logs],
+    "3.4": [defensive_by_counts, defensive_by_logs, defensive_by_both_parts],
     "3.5": [dimension_by_counting, dimension_by_second_moment],
 }
 WRONG = {
@@ -62,6 +74,8 @@ WRONG = {
         ("np.abs(values) * ", "", "weights alone"),
         ("np.abs(values)", "values", "opposite sign"),
         (" - log_w.max()", "", "subtract the largest"),
+        ("log_w.max()", "log_w.min()", "subtract the largest"),
+        ("t.sum() ** 2 / np.sum(t**2)", "mc.ess(np.log(t))", "mc.ess"),
         ("return count", "return count / len(t)", "fraction of n"),
     ],
     "3.2": [
@@ -75,19 +89,24 @@ WRONG = {
         (
             "rng.standard_cauchy(n), rng.normal(size=n)",
             "rng.normal(size=n), rng.standard_cauchy(n)",
-            "probability 1 − share",
+            "with probability `share`",
         ),
         (
             "np.where(wide, rng.standard_cauchy(n), rng.normal(size=n))",
             "share * rng.standard_cauchy(n) + (1 - share) * rng.normal(size=n)",
             "wholly from one part",
         ),
+        (no_mixture, "where the proposal would put"),
+        ("terms.mean()", "terms.sum() / np.sum(stats.cauchy.pdf(x) / q)", "self-normalised"),
+        ("terms.std(ddof=1)", "h(x).std(ddof=1)", "not of h"),
         ("    q = ", "    share = 1 - share\n    q = ", "are swapped"),
         (" / np.sqrt(n)", "", "√n too large"),
     ],
     "3.5": [
         ("return int(", "return np.ceil(", "first dimension to fall short"),
         ("np.sqrt(2 * s**2 - 1) / s**2", "np.sqrt(2 * s - 1) / s", "needs s²"),
+        ("s**2 <= 0.5", "s < 0.75", "s = 0.709"),
+        ("return int(", "return round(", "round down"),
         ("s**2 <= 0.5", "s <= 0.5", "infinite variance"),
         ("return int(", "return float(", "whole number"),
     ],
