@@ -26,8 +26,10 @@
 # - handle a target known only up to a constant, such as a posterior, using log-weights;
 # - compute the effective sample size, and say what it measures.
 #
-# **You need** [chapter 01](01_crude_monte_carlo.ipynb), and Bayes' rule for section 6. **Time:** 90
-# minutes. Section 7 is optional.
+# **You need** [chapter 01](01_crude_monte_carlo.ipynb), and Bayes' rule for section 6. Section 7 is
+# optional.
+#
+# **Time:** 90 minutes in a practical, and about 2 hours alone.
 
 # %%
 import numpy as np
@@ -313,8 +315,8 @@ for n in [5, 20, 80]:
     print(f"n = {n:2}: bias {mc.mean(errors).brief:16} SD {mc.standard_deviation(errors).brief}")
 
 # %% [markdown]
-# The bias falls as $1/n$, and the random error only as $1/\sqrt n$. At any sensible $n$ the bias is
-# lost in the noise.
+# Once $n$ is more than a handful, the bias falls as $1/n$, and the random error only as
+# $1/\sqrt n$. With a good proposal and any sensible $n$, the bias is lost in the noise.
 #
 # ### The effective sample size
 #
@@ -554,9 +556,9 @@ for gamma in [1, 3, 10, 30]:
     print(f"γ = {gamma:2}: best δ = {best_shift(gamma):.3f}")
 
 # %% [markdown] tags=["solution"]
-# The best shift is about $\gamma + 1/(2\gamma)$, just inside the event. The rarer the event, the
-# more its probability crowds against the edge, and the better the simple rule "shift to the edge"
-# becomes.
+# From $\gamma = 3$ upwards, the best shift is within 0.02 of $\gamma + 1/(2\gamma)$, just inside
+# the event. The rarer the event, the more its probability crowds against the edge, and the better
+# the simple rule "shift to the edge" becomes.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 2.3: a posterior mean with its MCSE (10 min)

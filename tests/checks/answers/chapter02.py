@@ -115,3 +115,24 @@ WRONG = {
         ("m = deadline / d", "m = 1", "Stretch every task"),
     ],
 }
+TIES = "a continuous draw never equals the threshold"
+DDOF = "with 50 draws or more, the MCSE changes by about 1% at most"
+HARMLESS = {
+    "2.1": {
+        TIES: ["z > gamma -> z >= gamma"],
+        DDOF: [
+            "hits.std(ddof=1) -> hits.std(ddof=0)",
+            "np.exp(log_w).std(ddof=1) -> np.exp(log_w).std(ddof=0)",
+        ],
+    },
+    "2.2": {
+        "a wider or finer grid is as good": [
+            "gamma + 2 -> gamma + 3",
+            "np.arange(0, gamma + 2, 0.001) -> np.arange(0, gamma + 2, 0.0005)",
+        ]
+    },
+    "2.4": {
+        TIES: ["x.sum(axis=1) > deadline -> x.sum(axis=1) >= deadline"],
+        DDOF: ["terms.std(ddof=1) -> terms.std(ddof=0)"],
+    },
+}

@@ -111,3 +111,16 @@ WRONG = {
         ("return int(", "return float(", "whole number"),
     ],
 }
+HARMLESS = {
+    "3.2": {
+        "a constant cancels, and draws from the proposal give log-weights too small to overflow": [
+            "log_w - log_w.max() -> log_w + log_w.max()",
+            "log_w.max() -> log_w.min()",
+        ]
+    },
+    "3.4": {
+        "a uniform never equals the share": ["rng.random(n) < share -> rng.random(n) <= share"],
+        "with 400 draws, the MCSE changes by 0.1%": ["terms.std(ddof=1) -> terms.std(ddof=0)"],
+    },
+    "3.5": {"no floating-point s has a square of exactly 1/2": ["s ** 2 <= 0.5 -> s ** 2 < 0.5"]},
+}
