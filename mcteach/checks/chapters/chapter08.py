@@ -8,8 +8,50 @@ from scipy import stats
 from ...study.measures import performance
 from ...variance.designs import paired_difference
 from ..answers import call, numbers
-from ..compare import expect_close, expect_estimator
-from ..engine import exercise, written
+from ..attempt import mcse_stage
+from ..compare import expect_close
+from ..effort import expect_simulation
+from ..engine import HELPERS, exercise, written
+from ..runs import Floats, Runs
+
+N_REPLICATES = "Do you make exactly n independent replicates, of m values each?"
+
+
+def _expect_scores(answer: Any, estimates: Floats, ses: Floats, truth: float) -> None:
+    names, n = ("bias", "bias_mcse", "coverage", "coverage_mcse"), len(estimates)
+    bias, bias_mcse, coverage, coverage_mcse = numbers(call(answer, estimates, ses, truth), names)
+    right, errors = performance(estimates, ses, truth), estimates - truth
+    centre, covered = right["bias"], right["coverage"]
+    usual = [
+        (-centre.value, "The bias is the estimate minus the truth, and keeps its sign."),
+        (np.abs(errors).mean(), "That is the mean absolute error: take no absolute value."),
+    ]
+    expect_close(bias, centre.value, "the bias", usual)
+    usual = [
+        (100 * covered.value, "That is a percentage. Give a proportion."),
+        (
+            right["bias_eliminated_coverage"].value,
+            "Compare each interval with the truth, not with the mean estimate.",
+        ),
+        (np.mean(errors <= 1.96 * ses), "You test one end of the interval only."),
+        (np.mean(-errors <= 1.96 * ses), "You test one end of the interval only."),
+        (np.mean(np.abs(errors) <= 2 * ses), "Your intervals reach 2 SEs each way. Use 1.96."),
+    ]
+    expect_close(coverage, covered.value, "the coverage", usual)
+    with mcse_stage():  # the tolerance lets a variance be divided by n or by n − 1
+        usual = [
+            (centre.mcse * np.sqrt(n), "That is the empirical SE. Divide it by √n."),
+            (
+                ses.mean() / np.sqrt(n),
+                "Use the estimates' real spread, not the SEs that they claim.",
+            ),
+            (np.sqrt(np.mean(errors**2) / n), "Take the spread about the mean, not the truth."),
+        ]
+        expect_close(bias_mcse, centre.mcse, "the MCSE of the bias", usual, rtol=1.1 / n)
+        usual = [
+            (np.sqrt(0.95 * 0.05 / n), "Use the coverage that you found, not the nominal 0.95.")
+        ]
+        expect_close(coverage_mcse, covered.mcse, "the MCSE of the coverage", usual, rtol=1.1 / n)
 
 
 @exercise(
@@ -18,39 +60,23 @@ from ..engine import exercise, written
         "The bias is a mean over replicates, so its MCSE is the SD of the estimates over √n.",
         "Each interval uses its own replicate's SE. The coverage is a proportion of n.",
     ],
+    forbids=HELPERS,
 )
 def score(answer: Any, rng: np.random.Generator) -> str:
-    n, truth = int(rng.integers(400, 600)), float(rng.integers(2, 9))
-    estimates, ses = rng.normal(truth - 0.6, 1, n), rng.uniform(0.2, 1.0, n)
-    names = ("bias", "bias_mcse", "coverage", "coverage_mcse")
-    bias, bias_mcse, coverage, coverage_mcse = numbers(call(answer, estimates, ses, truth), names)
-    right = performance(estimates, ses, truth)
-    centre, covered = right["bias"], right["coverage"]
-    usual = [
-        (-centre.value, "The bias is the estimate minus the truth, and keeps its sign."),
-        (
-            np.abs(estimates - truth).mean(),
-            "That is the mean absolute error: take no absolute value.",
-        ),
-    ]
-    expect_close(bias, centre.value, "the bias", usual)
-    usual = [
-        (centre.mcse * np.sqrt(n), "That is the empirical SE. Divide it by √n."),
-        (ses.mean() / np.sqrt(n), "Use the estimates' real spread, not the SEs that they claim."),
-    ]
-    expect_close(bias_mcse, centre.mcse, "the MCSE of the bias", usual, rtol=0.003)
-    usual = [
-        (100 * covered.value, "That is a percentage. Give a proportion."),
-        (
-            right["bias_eliminated_coverage"].value,
-            "Compare each interval with the truth, not with the mean estimate.",
-        ),
-        (np.mean(estimates - truth <= 1.96 * ses), "You test one end of the interval only."),
-    ]
-    expect_close(coverage, covered.value, "the coverage", usual, atol=1.01 / n)
-    usual = [(np.sqrt(0.95 * 0.05 / n), "Use the coverage that you found, not the nominal 0.95.")]
-    expect_close(coverage_mcse, covered.mcse, "the MCSE of the coverage", usual, rtol=0.01)
-    return "Both measures are right, and so are their MCSEs."
+    for sign, n in [(-1, int(rng.integers(1500, 2000))), (1, int(rng.integers(200, 300)))]:
+        truth, ses = -sign * rng.uniform(2, 9), rng.uniform(0.2, 1.0, n)
+        z = sign * (rng.gamma(6, 0.6, n) - 2.8)  # each error, in its own SEs
+        z[np.abs(np.abs(z) - 1.96) < 0.01] = 0  # so that 1.96 and 1.95996 agree
+        z[:5] = [1.94, -1.94, 1.98, -1.98, 1.99]  # but 1.9 and 2 do not
+        _expect_scores(answer, truth + z * ses, ses, truth)
+    return "Both measures and their MCSEs are right, for a bias of either sign."
+
+
+def _power(shift: float, m: int, edge: float | None = None) -> float:
+    """The chance that |t| exceeds `edge`, by default the 5% critical value. t² has an F law."""
+    edge = edge or stats.t.isf(0.025, m - 1)
+    law = stats.ncf(1, m - 1, m * shift**2) if shift else stats.f(1, m - 1)
+    return float(law.sf(edge**2))
 
 
 @exercise(
@@ -59,32 +85,45 @@ def score(answer: Any, rng: np.random.Generator) -> str:
         "Draw an array of shape (n, m). Then `axis=1` gives one p-value for each replicate.",
         "The power is the share of p-values at or below 0.05: a proportion of n, not of m.",
     ],
+    forbids=HELPERS,
 )
 def t_power(answer: Any, rng: np.random.Generator) -> str:
-    shift, m, n = int(rng.integers(8, 12)) / 10, 6, 100
-
-    def power(size: int, alpha: float = 0.05) -> float:
-        edge = stats.f.isf(alpha, 1, size - 1)  # t² has an F distribution
-        return float(stats.ncf.sf(edge, 1, size - 1, size * shift**2))
-
-    truth = power(m)
-    expect_estimator(
-        answer,
-        (shift, m),
-        n,
-        rng,
-        truth=truth,
-        sd=np.sqrt(truth * (1 - truth)),
-        what=f"a shift of {shift:g} and m = {m}",
-        usual=[
+    # With three values a data set, the usual wrong tests have well separated powers. The runs are
+    # few and short, since an answer may call SciPy once for each replicate.
+    upper = "You reject in the upper tail only. Use both, since the shift may be negative."
+    for shift, m, n, times in [
+        (int(rng.integers(9, 12)) / 10, 3, 40, 200),
+        (-int(rng.integers(6, 9)) / 10, 12, 60, 40),
+        (0.0, 5, 100, 30),
+    ]:
+        truth, edge = _power(shift, m), stats.t.isf(0.025, m - 1)
+        sd, centre = np.sqrt(truth * (1 - truth) / n), shift * np.sqrt(m)
+        usual = [
             (1 - truth, "That is the chance of not rejecting. Small p-values reject."),
-            (power(n), "Your data sets have n values each. They should have m: check the axis."),
+            (_power(shift, n), "Your data sets have n values each, not m: check the axis."),
             (0.05, "That is the size. Draw the data with the shift, and test against 0."),
-            (power(m, 0.1), "That is a one-sided test."),
-        ],
-        usual_mcse=[(np.sqrt(n / m), "The power is a proportion of n replicates, not of m.")],
-    )
-    return "Your estimates centre on the exact power, with an honest MCSE."
+            (
+                _power(shift, m, stats.t.isf(0.05, m - 1)),
+                "That is the power with 5% in a tail, as in a one-sided test. Put 2.5% in each.",
+            ),
+            (stats.nct.sf(edge, m - 1, centre), upper),
+            (_power(shift, m, 1.96), "1.96 is the normal critical value. Use that of t on m − 1."),
+            (_power(shift, m, edge * np.sqrt(1 - 1 / m)), "The t statistic's SD needs `ddof=1`."),
+            (_power(shift, m, stats.t.isf(0.025, m)), "t has m − 1 degrees of freedom, not m."),
+            (
+                stats.foldnorm.sf(1.96, abs(centre)),
+                "That is the z test, which knows the SD. The t test estimates it from the data.",
+            ),
+        ]
+        what = f"a shift of {shift:g} and m = {m}"
+        runs = Runs(answer, (shift, m, n), rng, what, usual=[(0, upper)] * (shift < 0), times=times)
+        runs.expect_mean(truth, usual)
+        if shift > 0:
+            runs.expect_sd(sd, sd, N_REPLICATES, N_REPLICATES)
+            expect_simulation(answer, (shift, m, 1000), rng, 1000)
+        usual = [(np.sqrt(n / m), "The power is a proportion of n replicates, not of m.")]
+        runs.expect_mcse(n, usual, sd=sd)
+    return "Your estimates centre on the exact power, and your MCSE is close to their spread."
 
 
 @exercise(
@@ -93,25 +132,36 @@ def t_power(answer: Any, rng: np.random.Generator) -> str:
         "The two arrays are not independent. Work with their difference, replicate by replicate.",
         "NumPy will not subtract True from False: convert with `a.astype(float)` first.",
     ],
+    forbids=HELPERS,
 )
 def coverage_gap(answer: Any, rng: np.random.Generator) -> str:
-    n = int(rng.integers(800, 1200))
-    z = rng.normal(size=n)
-    a, b = np.abs(z + 0.2 * rng.normal(size=n)) < 1.5, np.abs(z) < 1.8
-    difference, mcse = numbers(call(answer, a, b), ("difference", "mcse"))
-    right = paired_difference(a, b)
-    usual = [
-        (-right.value, "That is b minus a."),
-        (np.mean(a != b), "That is how often they disagree. The differences need their signs."),
-    ]
-    expect_close(difference, right.value, "the difference", usual)
-    usual = [
-        (np.hypot(stats.sem(a), stats.sem(b)), "That is for separate data sets. These are paired."),
-        (stats.sem(a) + stats.sem(b), "MCSEs do not simply add. Use the paired differences."),
-        (right.mcse * np.sqrt(n), "That is the SD of one difference: divide by √n."),
-    ]
-    expect_close(mcse, right.mcse, "the MCSE", usual, rtol=0.003)
-    return "Your MCSE takes full advantage of the shared data sets."
+    # Either method may be the better, and in the last case they tend to miss on different data.
+    for first, second, offset, n in [(1.3, 1.8, 0, 1000), (2, 1, 0, 200), (1.4, 1.1, 1.5, 500)]:
+        n += int(rng.integers(100))
+        z = rng.normal(size=n)
+        a, b = np.abs(z + 0.2 * rng.normal(size=n)) < first, np.abs(z - offset) < second
+        if offset:
+            b |= ~a
+        difference, mcse = numbers(call(answer, a, b), ("difference", "mcse"))
+        right = paired_difference(a, b)
+        usual = [
+            (-right.value, "That is b minus a, or has lost its sign."),
+            (np.mean(a != b), "That is how often they disagree. The differences need their signs."),
+        ]
+        expect_close(difference, right.value, "the difference", usual)
+        apart = stats.sem(a), stats.sem(b)
+        usual = [
+            (np.hypot(*apart), "That is for separate data sets. These are paired."),
+            (sum(apart), "MCSEs do not simply add. Use the paired differences."),
+            (right.mcse * np.sqrt(n), "That is the SD of one difference: divide by √n."),
+            (
+                np.sqrt(np.sum(a != b)) / n,
+                "That holds only if the coverages are equal. Use the SD of the differences.",
+            ),
+        ]
+        with mcse_stage():  # the tolerance lets a variance be divided by n or by n − 1
+            expect_close(mcse, right.mcse, "the MCSE", usual, rtol=1.1 / n)
+    return "Your difference is right, and its MCSE allows for the shared data sets."
 
 
 @exercise(
@@ -121,29 +171,31 @@ def coverage_gap(answer: Any, rng: np.random.Generator) -> str:
         "Follow section 1, with 0.9 in place of 0.95: take the quantiles a step either side, and "
         "divide the distance between them by 2 × 1.96.",
     ],
+    forbids=HELPERS,
 )
 def critical_value(answer: Any, rng: np.random.Generator) -> str:
-    m, n = int(rng.integers(3, 6)), 2000
-    truth = stats.halfnorm.ppf(0.9 ** (1 / m))
-    density = m * 0.9 ** (1 - 1 / m) * stats.halfnorm.pdf(truth)
-    sd = 0.3 / density
-    spread = stats.halfnorm.ppf(((np.arange(2000) + 0.5) / 2000) ** (1 / m)).std()
-    expect_estimator(
-        answer,
-        (m,),
-        n,
-        rng,
-        truth=truth,
-        sd=sd,
-        what=f"m = {m}",
-        bias=1 / (n * density),  # the definitions of a sample quantile differ by one sorted draw
-        usual=[
+    # The second case has few runs, since an answer may bootstrap its MCSE.
+    for m, n, times in [(int(rng.integers(2, 5)), 600, 200), (int(rng.integers(8, 13)), 1500, 25)]:
+        truth = stats.halfnorm.ppf(0.9 ** (1 / m))
+        density = m * 0.9 ** (1 - 1 / m) * stats.halfnorm.pdf(truth)
+        sd = np.sqrt(0.9 * 0.1 / n) / density
+        spread = stats.halfnorm.ppf(((np.arange(2000) + 0.5) / 2000) ** (1 / m)).std()
+        usual = [
             (stats.norm.ppf(0.9 ** (1 / m)), "Take absolute values before the maximum."),
             (stats.halfnorm.ppf(0.9), "That is for one value. Take the largest of each m."),
             (stats.halfnorm.ppf(0.95 ** (1 / m)), "That is the 0.95 quantile, not the 0.9."),
-        ],
-        usual_mcse=[
-            (spread / sd, "σ̂/√n is the MCSE of a mean. A quantile's comes from the sorted draws."),
+            (stats.halfnorm.ppf(0.1 ** (1 / m)), "That is the 0.1 quantile, not the 0.9."),
+        ]
+        runs = Runs(answer, (m, n), rng, f"m = {m}", usual=usual, times=times)
+        # The definitions of a sample quantile differ by one sorted draw.
+        runs.expect_mean(truth, usual, bias=1 / (n * density))
+        if times == 200:
+            runs.expect_sd(sd, sd, N_REPLICATES, N_REPLICATES)
+        usual = [
+            (
+                spread / np.sqrt(n) / sd,
+                "σ̂/√n is the MCSE of a mean. A quantile's comes from the sorted draws.",
+            ),
             (
                 density,
                 "That is the MCSE of the share below. Turn it into a distance, using the sorted "
@@ -151,9 +203,12 @@ def critical_value(answer: Any, rng: np.random.Generator) -> str:
             ),
             (np.sqrt(0.95 * 0.05) / 0.3, "Does your step still have 0.95 × 0.05, for 0.9 × 0.1?"),
             (3.92, "That is the interval's whole width: divide by 2 × 1.96."),
-        ],
-    )
-    return "Your critical values centre on the exact one, with an honest MCSE."
+            (2, "That is twice the MCSE. Divide the interval's width by 2 × 1.96."),
+        ]
+        # From batches the MCSE runs a little low, and from a bootstrap a little high.
+        runs.expect_mcse(n, usual, sd=sd, between=(0.97, 1.05))
+    expect_simulation(answer, (m, n), rng, n)
+    return "Your critical values centre on the exact one, and your MCSE is close to their spread."
 
 
 written(

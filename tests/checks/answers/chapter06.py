@@ -1,14 +1,19 @@
 import numpy as np
+import pandas as pd
 from scipy import spatial, stats
 
 import mcteach as mc
+
+
+def average(kept):
+    return kept.mean(), kept.std() / np.sqrt(len(kept))
 
 
 def normal_from_whole_samples(observed, size, epsilon, n, rng):
     theta = 10 * rng.random(n) - 5
     means = (theta + rng.normal(size=(size, n))).mean(axis=0)
     kept = theta[(observed - epsilon < means) & (means < observed + epsilon)]
-    return mc.mean(kept), kept.std()
+    return average(kept), kept.std()
 
 
 def normal_by_loop(observed, size, epsilon, n, rng):
@@ -19,13 +24,13 @@ def normal_by_loop(observed, size, epsilon, n, rng):
 
 def accidents_day_by_day(counts, n, rng):
     theta = -2 * np.log(rng.random(n))
-    return mc.mean(theta[rng.poisson(theta, (len(counts), n)).sum(axis=0) == sum(counts)])
+    return average(theta[rng.poisson(theta, (len(counts), n)).sum(axis=0) == sum(counts)])
 
 
 def accidents_by_waiting_times(counts, n, rng):
     theta = rng.gamma(1, 2, n)
     last, exposure = rng.gamma(sum(counts), 1, n), theta * len(counts)
-    return mc.mean(theta[(last < exposure) & (last + rng.exponential(size=n) > exposure)])
+    return average(theta[(last < exposure) & (last + rng.exponential(size=n) > exposure)])
 
 
 def nearest_by_scipy(summaries, observed, k):
@@ -51,13 +56,30 @@ def fair_by_halves(heads, tosses, n, rng):
 def fair_toss_by_toss(heads, tosses, n, rng):
     model = rng.integers(2, size=n)
     chance = 0.5 * model + (1 - model) * rng.random(n)
-    return mc.proportion(model[(rng.random((tosses, n)) < chance).sum(axis=0) == heads])
+    return average(model[(rng.random((tosses, n)) < chance).sum(axis=0) == heads])
+
+
+def nearest_by_pandas(summaries, observed, k):
+    table = pd.DataFrame(summaries)
+    scaled = (table - observed) / (table - table.median()).abs().median()
+    return (scaled**2).sum(axis=1).nsmallest(k, keep="last").index
+
+
+def accidents_by_formula(counts, n, rng):
+    total, days = counts.sum(), len(counts)
+    mcse = np.sqrt((total + 1) / n / stats.geom.pmf(total + 1, 1 / (1 + 2 * days))) / (days + 0.5)
+    return rng.normal((total + 1) / (days + 0.5), mcse), mcse
+
+
+def fair_by_the_package(heads, tosses, n, rng):
+    fair = rng.random(n) < 0.5
+    return mc.proportion(fair[rng.binomial(tosses, np.where(fair, 0.5, rng.random(n))) == heads])
 
 
 RIGHT = {
     "6.1": [normal_from_whole_samples, normal_by_loop],
     "6.3": [accidents_day_by_day, accidents_by_waiting_times],
-    "6.4": [nearest_by_scipy, nearest_by_sorting],
+    "6.4": [nearest_by_scipy, nearest_by_sorting, nearest_by_pandas],
     "6.5": [fair_by_halves, fair_toss_by_toss],
 }
 WRONG = {
@@ -67,13 +89,23 @@ WRONG = {
         ("1 / np.sqrt(size)", "1", "one observation"),
         ("np.sqrt(len(kept))", "np.sqrt(n)", "Only the kept draws"),
         ("sd / np.sqrt(len(kept))", "sd", "That is the posterior SD"),
+        ("uniform(-5, 5, n)", "uniform(-6, 6, n)", "posterior mean"),
+        ("sd / np.sqrt(len(kept))", "0.8 * sd / np.sqrt(len(kept))", "times what it should be"),
     ],
     "6.3": [
+        (accidents_by_formula, "the exercise is to simulate"),
+        ("totals == counts.sum()", "abs(totals - counts.sum()) <= 1", "the counts"),
         ("rng.exponential(2, n)", "rng.exponential(0.5, n)", "prior has mean 1/2"),
         ("theta * len(counts)", "theta", "simulate one day"),
         ("np.sqrt(len(kept))", "np.sqrt(n)", "Only the kept draws"),
     ],
     "6.4": [
+        ("np.median(summaries, axis=0)", "summaries.mean(axis=0)", "not about its mean"),
+        (
+            "np.argsort(distance)[:k]",
+            "np.flatnonzero(distance <= np.sort(distance)[k - 1])",
+            "shape",
+        ),
         (" / mad", "", "not scaled"),
         (" / mad", " / summaries.std(axis=0)", "scale by the SD"),
         ("(summaries - observed) / mad", "summaries / mad - observed", "Scale `observed`"),
@@ -82,6 +114,8 @@ WRONG = {
         ("[:k]", "[-k:]", "smallest distances"),
     ],
     "6.5": [
+        (fair_by_the_package, "mc.proportion"),
+        ("0.5, rng.random(n))", "0.5, rng.random())", "heads in"),
         ("kept = fair[", "kept = ~fair[", "other model"),
         (
             "fair[rng.binomial(tosses, chance) == heads]",
@@ -90,4 +124,27 @@ WRONG = {
         ),
         ("np.sqrt(len(kept))", "np.sqrt(n)", "Only the kept draws"),
     ],
+}
+DIVISOR = {"Either divisor is accepted for a variance.": ["kept.std(ddof=1) -> kept.std(ddof=0)"]}
+HARMLESS = {
+    "6.1": DIVISOR
+    | {
+        "A tie has probability zero.": [
+            "np.abs(summary - observed) <= epsilon -> np.abs(summary - observed) < epsilon"
+        ]
+    },
+    "6.3": DIVISOR,
+    "6.4": {
+        "The distances keep their order.": [
+            "np.sqrt(np.sum(scaled ** 2, axis=1)) -> np.sum(scaled ** 2, axis=1)",
+            "np.sum(scaled ** 2, axis=1) -> np.mean(scaled ** 2, axis=1)",
+        ]
+    },
+    "6.5": DIVISOR
+    | {
+        "The chance is still a half.": [
+            "rng.random(n) < 0.5 -> rng.random(n) <= 0.5",
+            "rng.random(n) < 0.5 -> rng.random(n) > 0.5",
+        ]
+    },
 }
