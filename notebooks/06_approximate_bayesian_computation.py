@@ -30,8 +30,8 @@
 #
 # **You need** Bayes' rule, weights from [chapter 02](02_importance_sampling.ipynb), rejection from
 # [chapter 04](04_rejection_sampling.ipynb) and regression from
-# [chapter 05](05_variance_reduction.ipynb). **Time:** 90 minutes. Section 5 and the part on learned
-# summaries are optional.
+# [chapter 05](05_variance_reduction.ipynb). **Time:** 90 minutes in a practical, and about 2 hours
+# alone. Section 5 and the part on learned summaries are optional.
 
 # %%
 try:
@@ -121,10 +121,11 @@ print("posterior SD   ", mc.standard_deviation(kept).brief)
 #
 # $$\mathrm{Var}_{\text{ABC}}[\theta] = \frac{1}{100} + \frac{\varepsilon^2}{3}.$$
 #
-# That is an SD of 0.1041, only 4% too large. The MCSE of the mean is $0.1041/\sqrt{100}$, about
-# 0.010.
+# That is an SD of 0.1041, only 4% above the exact 0.1. A hundred draws cannot show so small a bias:
+# their SD has an MCSE of about 7%, and may well come out below 0.1. The MCSE of the mean is
+# $0.1041/\sqrt{100}$, about 0.010.
 #
-# Those last two numbers are easily confused. **The posterior SD, 0.10, is our uncertainty about
+# The SD and this MCSE are easily confused. **The posterior SD, 0.10, is our uncertainty about
 # $\theta$**, and only more data would reduce it. **The MCSE, 0.01, is our uncertainty about the
 # posterior mean**, and more simulation would reduce it as far as we like. To report
 # "$\theta = 1.30 \pm 0.01$" would claim ten times the precision that the data hold.
@@ -339,9 +340,10 @@ for epsilon, tries in [(2, 5000), (0.5, 5000), (0.05, 30_000)]:
 # %% [markdown]
 # The first stage does worse than rejection, since the noise throws many proposals outside the
 # prior. It only locates the posterior. The last accepts several times as often as rejection would.
-# The saving is modest here, because this posterior is not much narrower than its prior. It grows
-# quickly with sharper data and more parameters. `mc.abc_smc` (for *sequential Monte Carlo*) chooses
-# the stages itself, and runs each until it has $n$ particles.
+# The gain comes from proposing over the posterior's width in place of the prior's, and here their
+# SDs differ eightfold, 0.71 against 5.8. It grows quickly with sharper data and more parameters.
+# `mc.abc_smc` (for *sequential Monte Carlo*) chooses the stages itself, and runs each until it has
+# $n$ particles.
 
 # %%
 fit = mc.abc_smc(spike_or_hump, stats.uniform(-10, 20), 0, 2000, epsilon=0.05, rng=610)
@@ -366,10 +368,16 @@ plots.show(
 # ## 6. The boarding school
 #
 # In the simplest epidemic model, each boy is **s**usceptible, **i**nfectious or **r**ecovered. Each
-# infectious boy makes infecting contacts at some rate a day, and recovers at another. The contact
-# rate over the recovery rate is $R_0$, the number that one case would infect in a school where
-# everyone else is susceptible. We take the boys in bed to be the infectious ones, start with the 3
-# of the first day, and move in steps of a quarter of a day.
+# infectious boy makes infecting contacts at some rate a day, and recovers at another. We take the
+# boys in bed to be the infectious ones, start with the 3 of the first day, and move in steps of a
+# quarter of a day.
+#
+# We want $R_0$, the number that one case would infect in a school where everyone else is
+# susceptible. In continuous time that is the contact rate over the recovery rate. But we must
+# describe the model that we simulate. There a case infects contact/4 others in each step, and
+# recovers at its end with a chance $p = 1 - e^{-\text{recovery}/4}$, so he lasts $1/p$ steps on
+# average. Hence $R_0 = \text{contact}/(4p)$, which is 6% more than the plain ratio at a recovery
+# rate of 0.5.
 
 
 # %%
@@ -408,7 +416,8 @@ for epsilon in [150, 100]:
     for j, name in enumerate(["contact rate ", "recovery rate"]):
         print(f"  {name}: mean {fit.mean(j).brief:16} SD {fit.sd(j).brief}")
 
-r0 = fit.samples[:, 0] / fit.samples[:, 1]
+contact, recovery = fit.samples.T
+r0 = contact / (4 * (1 - np.exp(-recovery / 4)))
 mean = fit.weights @ r0
 mcse = np.sqrt(np.sum((fit.weights * (r0 - mean)) ** 2))  # self-normalised, as in chapter 02
 print(f"R₀: posterior mean {mc.Estimate(mean, mcse, 500).brief},", end=" ")
@@ -417,9 +426,9 @@ sd_mcse = sd / np.sqrt(2 * fit.ess)  # chapter 02's rule for an SD, with the ESS
 print("posterior SD", mc.Estimate(sd, sd_mcse, 500).brief)
 
 # %% [markdown]
-# According to this model, each case at the start infected nearly four others, and a boy was
-# infectious for about two days. The means move by a few per cent between the tolerances, which is
-# more than their MCSEs. The SDs are still shrinking fast, so take those as overestimates.
+# According to this model, each case at the start infected about four others, and a boy was
+# infectious for about two days. The means move by a few per cent between the tolerances, an error
+# that their MCSEs leave out. The SDs are still shrinking fast, so take those as overestimates.
 #
 # A posterior always exists, however bad the model is. So make a **posterior predictive check**:
 # simulate new outbreaks from the posterior draws, and see whether the real one looks like one of

@@ -29,8 +29,8 @@
 # - sharpen a comparison without biasing it, and write up the result.
 #
 # **You need** chapters [01](01_crude_monte_carlo.ipynb) and [05](05_variance_reduction.ipynb), and
-# size and power from [chapter 07](07_permutation_tests.ipynb). **Time:** 90 minutes. The power
-# curve is optional.
+# size and power from [chapter 07](07_permutation_tests.ipynb). **Time:** 90 minutes in a practical,
+# and about 2 hours alone. The power curve is optional.
 
 # %%
 try:
@@ -204,6 +204,12 @@ report
 # %% [markdown]
 # Any warnings under the table concern the second row of our list of formulas: skewed estimates make
 # the MCSE of the empirical SE a little optimistic.
+#
+# One row needs a caution. A gamma value very near 0 has a hugely negative log, which enters $s_y^2$
+# squared. So on gamma data the formula's expectation is, strictly, infinite, and so are its bias, SE
+# and MSE. The divergence comes from values below about $10^{-50}$, which no simulation will ever
+# draw. The row describes the formula on the data sets that do occur, and its coverage needs no such
+# caution. As in chapter 03, a simulation says nothing about a tail that it never visits.
 #
 # A table is for looking things up. To see the pattern, draw a **lollipop plot**. Each stick runs
 # from the ideal value (no bias, no scatter, 95% coverage) to the estimate, and the brackets mark

@@ -29,8 +29,8 @@
 # - sharpen a comparison without biasing it, and write up the result.
 #
 # **You need** chapters [01](01_crude_monte_carlo.ipynb) and [05](05_variance_reduction.ipynb), and
-# size and power from [chapter 07](07_permutation_tests.ipynb). **Time:** 90 minutes. The power
-# curve is optional.
+# size and power from [chapter 07](07_permutation_tests.ipynb). **Time:** 90 minutes in a practical,
+# and about 2 hours alone. The power curve is optional.
 
 # %%
 import numpy as np
@@ -198,6 +198,12 @@ report
 # %% [markdown]
 # Any warnings under the table concern the second row of our list of formulas: skewed estimates make
 # the MCSE of the empirical SE a little optimistic.
+#
+# One row needs a caution. A gamma value very near 0 has a hugely negative log, which enters $s_y^2$
+# squared. So on gamma data the formula's expectation is, strictly, infinite, and so are its bias, SE
+# and MSE. The divergence comes from values below about $10^{-50}$, which no simulation will ever
+# draw. The row describes the formula on the data sets that do occur, and its coverage needs no such
+# caution. As in chapter 03, a simulation says nothing about a tail that it never visits.
 #
 # A table is for looking things up. To see the pattern, draw a **lollipop plot**. Each stick runs
 # from the ideal value (no bias, no scatter, 95% coverage) to the estimate, and the brackets mark
@@ -554,22 +560,15 @@ mc.check("8.4", critical_value)
 # Write the paragraph of a paper that reports the study of section 5 at a shift of 0.5. Use the list
 # in section 6, and take your numbers from the outputs above. Keep it under 150 words.
 
-# %% tags=["solution"]
-print("Welch", mc.proportion(welch).brief, "| Wilcoxon", mc.proportion(wilcoxon).brief, end=" | ")
-print("difference", mc.paired_difference(wilcoxon, welch).brief, end=" | ")
-print("Welch's size", mc.proportion(rejections(z, 0)[0]).brief)
-
 # %% [markdown] tags=["written"]
-# The numbers to put in the brackets are printed above.
-#
 # > We compared the power of Welch's $t$ test and the exact Wilcoxon rank-sum test, both two-sided
 # > at the 5% level. Each data set had two groups of 30 log-normal values, with SD 1 on the log
 # > scale and a difference of 0.5 between the log means. We generated 5,000 data sets (NumPy's
 # > default generator, seed 806), enough for a Monte Carlo standard error (MCSE) below 0.01 in the
-# > difference, and applied both tests to each. No replicate failed. Power was [value (MCSE)] for
-# > Welch's test and [value (MCSE)] for Wilcoxon's, a paired difference of [value (MCSE)]. Under the
-# > null, Welch's test was conservative, with a size of [value (MCSE)], which accounts for a little
-# > of the gap. For strongly skewed data that differ by a constant factor, Wilcoxon's test was
+# > difference, and applied both tests to each. No replicate failed. Power was 0.311 (MCSE 0.007) for
+# > Welch's test and 0.454 (0.007) for Wilcoxon's, a paired difference of 0.143 (0.006). Under the
+# > null, Welch's test was conservative, with a size of 0.038 (0.003), which accounts for a little
+# > of the gap. For these skewed data, which differ by a constant factor, Wilcoxon's test was
 # > clearly the more powerful. We did not study unequal spreads.
 
 # %% [markdown]
