@@ -91,6 +91,7 @@ def t_power(answer: Any, rng: np.random.Generator) -> str:
     # With three values a data set, the usual wrong tests have well separated powers. The runs are
     # few and short, since an answer may call SciPy once for each replicate.
     upper = "You reject in the upper tail only. Use both, since the shift may be negative."
+    axis = "Your data sets have n values each, not m: check the axis."
     for shift, m, n, times in [
         (int(rng.integers(9, 12)) / 10, 3, 40, 200),
         (-int(rng.integers(6, 9)) / 10, 12, 60, 40),
@@ -100,7 +101,7 @@ def t_power(answer: Any, rng: np.random.Generator) -> str:
         sd, centre = np.sqrt(truth * (1 - truth) / n), shift * np.sqrt(m)
         usual = [
             (1 - truth, "That is the chance of not rejecting. Small p-values reject."),
-            (_power(shift, n), "Your data sets have n values each, not m: check the axis."),
+            (_power(shift, n), axis),
             (0.05, "That is the size. Draw the data with the shift, and test against 0."),
             (
                 _power(shift, m, stats.t.isf(0.05, m - 1)),
@@ -116,7 +117,8 @@ def t_power(answer: Any, rng: np.random.Generator) -> str:
             ),
         ]
         what = f"a shift of {shift:g} and m = {m}"
-        runs = Runs(answer, (shift, m, n), rng, what, usual=[(0, upper)] * (shift < 0), times=times)
+        constant = [(1, axis)] if shift > 0 else [(0, upper)] if shift < 0 else []
+        runs = Runs(answer, (shift, m, n), rng, what, usual=constant, times=times)
         runs.expect_mean(truth, usual)
         if shift > 0:
             runs.expect_sd(sd, sd, N_REPLICATES, N_REPLICATES)
