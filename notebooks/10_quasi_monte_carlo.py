@@ -29,7 +29,8 @@
 # - arrange a problem so that its first few coordinates do most of the work.
 #
 # **You need** inversion from [chapter 04](04_rejection_sampling.ipynb), and
-# [chapter 05](05_variance_reduction.ipynb). Section 4 uses matrices. **Time:** 90 minutes.
+# [chapter 05](05_variance_reduction.ipynb). Section 4 uses matrices.
+# **Time:** 90 minutes in a practical, and about 2 hours alone.
 
 # %%
 try:
@@ -162,13 +163,14 @@ print(
 
 # %% [markdown]
 # The last line is the first trap. The usual formula sees values that are as spread out as ever, and
-# reports the crude MCSE, for an estimate whose real error is typically thousands of times smaller.
+# reports the crude MCSE, for an estimate whose real error is nearly always over a hundred times
+# smaller, and usually many thousands of times.
 #
 # With so few terms, an interval should use Student's $t$: 2.13 MCSE to each side for 16 scrambles.
-# `mc.quasi_monte_carlo` does that, also with 16, and applies inversion for you. Its MCSE may be
-# half ours or double, by chance alone: an SD of 16 values is rough, the more so as a few scrambles
-# are far worse than the rest. For a fixed budget, more scrambles give a steadier MCSE but a larger
-# error, since each is less even. Between 8 and 32 is usual.
+# `mc.quasi_monte_carlo` does that, also with 16, and applies inversion for you. Its MCSE may
+# differ from ours by a factor of two or more, by chance alone: an SD of 16 values is rough, the
+# more so as a few scrambles are far worse than the rest. For a fixed budget, more scrambles give a
+# steadier MCSE but a larger error, since each is less even. Between 8 and 32 is usual.
 
 # %%
 mc.quasi_monte_carlo(smooth, [stats.uniform(0, 1)] * 2, 4096, rng=1005)
@@ -313,7 +315,7 @@ for ax, (name, A) in zip(plots.figure(2, sharey=True), roots.items(), strict=Tru
     share = effects[0] / effects.sum()
     print(f"{name}: z₁ gives {share:.1%} of the variance of the walk's average")
 plots.show(
-    "Step by step, the first three normals matter equally. By principal components, the first dominates."
+    "Step by step, the first three normals matter about equally. By principal components, the first dominates."
 )
 
 # %% [markdown]
@@ -342,7 +344,7 @@ methods = {
 option = mc.compare_estimators(methods, 1024, repeats=200, rng=1008)
 plots.comparison(option)
 plots.show(
-    "Sobol' points gain tens of times on the option step by step, and thousands with principal components."
+    "Sobol' points gain up to about a hundredfold on the option step by step, and over a thousandfold with principal components."
 )
 option
 
@@ -357,7 +359,7 @@ option
 # ## Exercises
 #
 # Replace each `...`, then run the check; `mc.hint("10.1")` and so on will help. Use NumPy here, not
-# `mc` or `qmc`.
+# the `mc` functions or `qmc`.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 10.1: other bases (8 min)

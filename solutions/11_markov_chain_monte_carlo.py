@@ -32,7 +32,8 @@
 #
 # **You need** chapters [01](01_crude_monte_carlo.ipynb), [02](02_importance_sampling.ipynb) and
 # [04](04_rejection_sampling.ipynb), and conditioning from
-# [chapter 05](05_variance_reduction.ipynb). **Time:** 90 minutes. Section 6 is optional.
+# [chapter 05](05_variance_reduction.ipynb). Section 6 is optional.
+# **Time:** 90 minutes in a practical, and about 2 hours alone.
 
 # %%
 import numpy as np
@@ -82,9 +83,10 @@ for steps in [1, 5, 50]:
 #
 # $$\min\left(1,\ \frac{p(y)\,q(x \mid y)}{p(x)\,q(y \mid x)}\right).$$
 #
-# Both flows now equal the smaller one, and detailed balance holds. **If the move is rejected, stay
-# at $x$, and count it again.** That is the great difference from rejection sampling, where a
-# rejected draw leaves no trace.
+# Both flows now equal the smaller one, and detailed balance holds. So the chain settles to $p$,
+# provided that its moves can reach all of $p$, and do not cycle. **If the move is rejected, stay at
+# $x$, and count it again.** That is the great difference from rejection sampling, where a rejected
+# draw leaves no trace.
 #
 # Only a ratio of $p$'s appears, so the constant is not needed. And if the step is symmetric, as
 # when we add normal noise, the $q$'s cancel too. That case is called *random-walk Metropolis*:
@@ -313,8 +315,9 @@ mc.chain_mean(chains)
 # `.rhat` than ours. It splits each chain in half, to catch a slow drift, and works on ranks, to
 # cope with heavy tails.)
 #
-# Running for longer would not help in any reasonable time. Here the repair is a step long enough to
-# jump the gap.
+# Running for longer is a poor cure: such a chain crosses about once in 13 million steps, and
+# weighing the modes takes hundreds of crossings. Here the repair is a step long enough to jump the
+# gap.
 
 # %%
 estimate = mc.chain_mean(four_chains(12.0, np.random.default_rng(1106)))
@@ -322,7 +325,7 @@ print(f"{estimate}, R-hat below 1.01: {estimate.rhat < 1.01}")
 
 # %% [markdown]
 # $\hat R$ can show that chains have *not* converged, but never that they have. Had all four started
-# on the right, they would have agreed perfectly.
+# on the right, they would have agreed, and all been wrong.
 #
 # ## 6. Back to fifty dimensions (optional)
 #
@@ -482,8 +485,8 @@ mc.check("11.4", positive_chain)
 # %% [markdown]
 # ## Summary
 #
-# - A chain that can reach every state, and does not cycle, settles to its stationary distribution.
-#   Detailed balance lets us choose that distribution.
+# - A finite chain that can reach every state, and does not cycle, settles to its stationary
+#   distribution. Detailed balance lets us choose that distribution.
 # - Metropolis–Hastings proposes, accepts by a ratio, and repeats the state on rejection. Gibbs
 #   draws each coordinate given the rest, and its conditionals can sharpen the estimate.
 # - The MCSE is $\hat\sigma/\sqrt{\mathrm{ESS}}$, with $\mathrm{ESS} = n/\tau$. The usual
