@@ -24,8 +24,9 @@
 # - weigh up truncation, smoothing and resampling, and cure the problem with a better proposal;
 # - name the failures that no diagnostic can see.
 #
-# **You need** [chapter 02](02_importance_sampling.ipynb). **Time:** 90 minutes. Section 6 is
-# optional.
+# **You need** [chapter 02](02_importance_sampling.ipynb). Section 6 is optional.
+#
+# **Time:** 90 minutes in a practical, and about 2 hours alone.
 
 # %%
 try:
@@ -293,9 +294,9 @@ for ax, name in zip(plots.figure(2), names, strict=True):
 plots.show("Left: the terms have the smallest weights. Right: they have the largest, still rising.")
 
 # %% [markdown]
-# On the left the terms have a ceiling, at $x = 3$, and thousands of draws lie close to it. On the
-# right they are still climbing where the draws run out, so the next draw further out would outweigh
-# all that came before.
+# On the left the terms have a ceiling, at $x = 3$, and about 900 of them are more than half as
+# high. On the right they are still climbing where the draws run out, so a draw a little further out
+# could outweigh all that came before.
 #
 # This is what lies behind the last column of the table. Before it calls an estimate `.reliable`,
 # `mc.importance_sample` asks four questions.
@@ -497,7 +498,7 @@ plots.show("The ESS falls exponentially with dimension, until only a few draws c
 # ## Exercises
 #
 # Replace each `...`, then run the check; `mc.hint("3.1")` and so on will help. Use NumPy and SciPy
-# here, not the `mc` functions.
+# here, not the `mc` functions, and take every draw from the `rng` passed in.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 3.1: how many terms carry the sum? (5 min)
