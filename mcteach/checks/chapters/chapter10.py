@@ -210,7 +210,7 @@ def bridge(answer: Any, rng: np.random.Generator) -> str:
             raise Mistake(
                 f"Your W({times[j]:g}) has variance {covariance[j, j]:.4g}, where it should be "
                 f"{times[j]:g}.",
-                diagnosis(usual, partial(np.isclose, covariance[j, j])),
+                diagnosis(usual, partial(np.allclose, covariance[j, j])),
                 "To the average of its neighbours, add its own normal times the root of Δ/4.",
                 name="a wrong variance",
             )

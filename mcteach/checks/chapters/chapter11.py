@@ -202,7 +202,7 @@ def _expect_steps(chain: Floats, log_target: Callable[[Any], Any], what: str) ->
 )
 def positive_chain(answer: Any, rng: np.random.Generator) -> str:
     shape, rate, centre = int(rng.integers(3, 6)), rng.uniform(0.5, 2), rng.uniform(-2, -1)
-    seen = []
+    seen: list[float] = []
 
     def gamma(x: Any) -> Any:
         return (shape - 1) * np.log(x) - rate * x
