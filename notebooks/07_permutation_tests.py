@@ -27,7 +27,7 @@
 # - check by simulation that a test rejects a true null hypothesis as seldom as it should.
 #
 # **You need** [chapter 01](01_crude_monte_carlo.ipynb). It helps to have met the $t$ test.
-# **Time:** 90 minutes. The part on blocks is optional.
+# **Time:** 90 minutes in a practical, and about 2 hours alone. The part on blocks is optional.
 
 # %%
 try:
@@ -125,7 +125,7 @@ print("p =", mc.Estimate(p, np.sqrt(p * (1 - p) / 9999), 9999).brief)
 # Why add one? Under the null, the real labelling is just one more random shuffle. So it is equally
 # likely to come 1st, 2nd, and so on down to $(n+1)$th among them all, and $b + 1$ is its place.
 # That makes the test valid *for any $n$*. The obvious $b/n$ can report $p = 0$, which is
-# impossible, since the real labelling always counts. It also rejects too often.
+# impossible, since the real labelling always counts. It can also reject too often.
 #
 # We can watch that happen. To measure any test's size, make up data for which the null is true,
 # test them, and count the rejections.
@@ -151,8 +151,10 @@ print("(b + 1)/(n + 1):", size(with_one_added, 702))
 print("b/n:            ", size(without, 703))
 
 # %% [markdown]
-# With $n = 20$ the exact sizes are $1/21 = 0.048$ and $2/21 = 0.095$. The excess is at most about
-# $1/n$, which sounds small until you test thousands of genes at $\alpha = 10^{-5}$.
+# With $n = 20$ the exact sizes are $1/21 = 0.048$ and $2/21 = 0.095$. The excess depends on $n$.
+# When $\alpha(n + 1)$ is a whole number, as for $\alpha = 0.05$ with $n = 99$ or 999, there is none:
+# both rules have size exactly $\alpha$ if there are no ties. It is never more than $1/n$, which
+# sounds small until you test thousands of genes at $\alpha = 10^{-5}$.
 #
 # A small $n$ is valid, but it is noisy. If $p$ is near 0.05, then 999 shuffles give an MCSE of
 # 0.007, and two analysts can reach opposite verdicts on the same data. `mc.permutation_test` warns
@@ -177,7 +179,7 @@ demos.shuffling(shift=0.6, n=999)
 # A *one-sided* test counts only one tail, which must be chosen before you see the data. For a
 # *two-sided* test there are two conventions: count the relabellings at least as far from the null
 # distribution's mean, or double the smaller tail. They agree when the null distribution is
-# symmetric, and otherwise they do not.
+# symmetric, and otherwise they need not.
 
 # %%
 new, old = days[:4], days[4:]
@@ -376,7 +378,7 @@ for block in [1, 5, 20]:
 
 # %% [markdown]
 # Shuffling single days "detects" a change about 40% of the time. Blocks much longer than the
-# series' memory bring the size close to 0.05, though never exactly, and at the price of having few
+# series' memory bring the size towards 0.05, though never exactly, and at the price of having few
 # units to shuffle. In every design the rule is the same: **shuffle the units that were independent,
 # in the way that chance could have arranged them.**
 #
@@ -402,7 +404,8 @@ mc.permutation_test(new, old, missing="drop")
 # ## Exercises
 #
 # Replace each `...`, then run the check; `mc.hint("7.1")` and so on will help. Use NumPy and SciPy
-# here, not the `mc` functions or `shuffle_test`.
+# here, and write each test yourself: do not call the `mc` functions, `shuffle_test` or
+# `stats.permutation_test`.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 7.1: how many shuffles? (5 min)
@@ -482,7 +485,7 @@ mc.check("7.3", paired_exact)
 # A diet is given to whole *cages*, chosen at random, and every mouse is weighed. Mice that share a
 # cage resemble one another. The arrays `x` (diet) and `y` (control) have a row for each cage and a
 # column for each mouse. Write a valid two-sided test of the difference in mean weight, from `n`
-# random relabellings. Return the p-value and its MCSE.
+# random relabellings, with either two-sided convention. Return the p-value and its MCSE.
 
 
 # %% tags=["starter"]

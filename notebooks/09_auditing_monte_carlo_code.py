@@ -31,8 +31,9 @@
 #
 # **You need** chapters [03](03_when_importance_sampling_fails.ipynb),
 # [05](05_variance_reduction.ipynb), [07](07_permutation_tests.ipynb) and
-# [08](08_reporting_monte_carlo_error.ipynb). **Time:** 90 minutes. Here the exercises are the
-# lesson, so do them as you reach them.
+# [08](08_reporting_monte_carlo_error.ipynb).
+# **Time:** 90 minutes in a practical, and about 2½ hours alone. The practical leaves the capstone
+# for afterwards. Here the exercises are the lesson, so do them as you reach them.
 
 # %%
 try:
@@ -159,7 +160,8 @@ print(f"ESS/n of this run: {mc.ess(stats.t.logpdf(x, 3) - stats.norm.logpdf(x, 0
 # %% [markdown]
 # **How to verify.** This case has a known answer, `2 * stats.t.sf(4, 3)`. Measure the coverage, and
 # look at which side the misses fall on. For the exercises, use NumPy and SciPy, and run
-# `mc.hint("9.1")` and so on if you are stuck.
+# `mc.hint("9.1")` and so on if you are stuck. The functions that you hand to a check may call
+# `mc.mean` and `mc.proportion`, but no other `mc` method, nor `stats.permutation_test`.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 9.1: expose it (8 min)

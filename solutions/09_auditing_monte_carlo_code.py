@@ -31,8 +31,9 @@
 #
 # **You need** chapters [03](03_when_importance_sampling_fails.ipynb),
 # [05](05_variance_reduction.ipynb), [07](07_permutation_tests.ipynb) and
-# [08](08_reporting_monte_carlo_error.ipynb). **Time:** 90 minutes. Here the exercises are the
-# lesson, so do them as you reach them.
+# [08](08_reporting_monte_carlo_error.ipynb).
+# **Time:** 90 minutes in a practical, and about 2½ hours alone. The practical leaves the capstone
+# for afterwards. Here the exercises are the lesson, so do them as you reach them.
 
 # %%
 import numpy as np
@@ -153,7 +154,8 @@ print(f"ESS/n of this run: {mc.ess(stats.t.logpdf(x, 3) - stats.norm.logpdf(x, 0
 # %% [markdown]
 # **How to verify.** This case has a known answer, `2 * stats.t.sf(4, 3)`. Measure the coverage, and
 # look at which side the misses fall on. For the exercises, use NumPy and SciPy, and run
-# `mc.hint("9.1")` and so on if you are stuck.
+# `mc.hint("9.1")` and so on if you are stuck. The functions that you hand to a check may call
+# `mc.mean` and `mc.proportion`, but no other `mc` method, nor `stats.permutation_test`.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 9.1: expose it (8 min)
@@ -184,7 +186,7 @@ for share in misses(submitted_tail, 2 * stats.t.sf(4, 3), 400, np.random.default
     print(f"{share:.2f}, with a Wilson interval from {low:.2f} to {high:.2f}")
 
 # %% [markdown] tags=["solution"]
-# The intervals miss far too often, and always on the low side, which is the mark of heavy-tailed
+# The intervals miss far too often, and almost always on the low side, which is the mark of heavy-tailed
 # terms. The target's tails fall as $|x|^{-4}$ and the proposal's as $e^{-x^2/8}$, so the variance
 # is infinite. A larger SD does not mean heavier tails, and the ESS cannot see draws that were not
 # made.
@@ -390,10 +392,10 @@ for baseline in [np.array([10, 13, 16])[hospital], np.zeros(60)]:
 
 # %% [markdown] tags=["solution"]
 # The test rejects a true null nearly every time. If it does so in every run the MCSE is 0, which as
-# in exercise 1.6 means nothing, so we give Wilson's interval. Treated patients come mostly from the
-# hospital with the best scores, and a shuffle across hospitals mistakes that for an effect. With
-# identical hospitals the size is right, so an audit on such data would have passed it. Null data
-# must keep the feature that you are worried about.
+# in exercise 1.6 means nothing, so we give Wilson's interval. The hospital with the best scores
+# supplies half of the treated patients but only a sixth of the others, and a shuffle across
+# hospitals mistakes that for an effect. With identical hospitals the size is right, so an audit on
+# such data would have passed it. Null data must keep the feature that you are worried about.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 9.6: repair it (10 min)
