@@ -100,7 +100,7 @@ def draws_needed(answer: Any, rng: np.random.Generator) -> str:
         (1000, 40, 2.5, 40),
         (400, 0, 0.02, 150),
     ]:
-        exact = rng.integers(about, 1.5 * about) + 0.25  # tells rounding up from rounding
+        exact = rng.integers(about, 3 * about // 2) + 0.25  # tells rounding up from rounding
         sd = target * np.sqrt(exact)
         pilot = centre + sd * stats.zscore(rng.exponential(size=size), ddof=1)
         (n,) = numbers(call(answer, pilot, target), ["n"])
@@ -137,7 +137,7 @@ def draws_needed(answer: Any, rng: np.random.Generator) -> str:
     forbids=HELPERS,
 )
 def absorb(answer: Any, rng: np.random.Generator) -> str:
-    first, second = rng.integers(5, 15), rng.integers(15, 30)
+    first, second = int(rng.integers(5, 15)), int(rng.integers(15, 30))
     for offset, sizes in [
         (0.0, [first, second, 1, 40]),
         (-20.0, [1, 1, second, 2]),
