@@ -206,7 +206,7 @@ def _usual_means(theta: Floats, log_p: Floats, log_q: Floats) -> Usual:
         (special.softmax(log_p) @ theta, "Your weights are p alone: divide by q."),
         (special.softmax(log_p + log_q) @ theta, "You multiply by q: subtract its log."),
         (special.softmax(log_q - log_p) @ theta, "Your weights are q/p, which is upside down."),
-        (np.exp(log_p - log_q) @ theta / theta.size, "Divide by the sum of the weights, not by n."),
+        ((np.exp(log_p - log_q) * theta).mean(), "Divide by the sum of the weights, not by n."),
         (np.mean(w / w.max() * theta), "Divide by the sum of the weights, not by n."),
         (np.mean(w * theta), "Weights that sum to one need a sum, not a mean."),
     ]
