@@ -35,7 +35,7 @@ def pytest_collect_file(
     file_path: Path, parent: pytest.Collector
 ) -> Generator[None, list[pytest.Collector], list[pytest.Collector]]:
     collectors = yield
-    if file_path.suffix == ".py" and file_path.parent in CHAPTER_FOLDERS:
+    if file_path.suffix == ".py" and any(map(file_path.is_relative_to, CHAPTER_FOLDERS)):
         return [ChapterScript.from_parent(parent, path=file_path)]
     return collectors
 

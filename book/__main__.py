@@ -21,6 +21,7 @@ def main(arguments: list[str] | None = None) -> int:
         default=Path(__file__).parents[1],
         help="the folder that holds solutions/, notebooks/ and docs/ (default: this clone)",
     )
+    parser.add_argument("--answers", action="store_true", help="include the problem sets' answers")
     options = parser.parse_args(arguments)
     out = (options.out or options.root / "build" / "book").resolve()
     try:
@@ -31,7 +32,7 @@ def main(arguments: list[str] | None = None) -> int:
             )
         from book.site import build
 
-        build(options.root.resolve(), out)
+        build(options.root.resolve(), out, options.answers)
     except (BookError, OSError) as error:
         print(f"The book was not built: {error}", file=sys.stderr)
         return 1

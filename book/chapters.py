@@ -22,8 +22,8 @@ ANSWERS = ("starter", "check", "written", "solution")
 LANGUAGE = {"name": "python", "pygments_lexer": "ipython3"}
 
 
-def reading_copy(solution: NotebookNode, download: str) -> NotebookNode:
-    """The chapter with its answers folded away, and a link to `download` under its title."""
+def reading_copy(solution: NotebookNode, download: str, answers: bool = True) -> NotebookNode:
+    """The chapter with its answers folded or left out, and a link to `download` at the top."""
     cells = deepcopy(solution.cells)
     if not cells or cells[0].cell_type != "markdown" or not cells[0].source.startswith("# "):
         raise ValueError("a chapter must begin with its title, as in `# 02 · Topic`.")
@@ -33,7 +33,7 @@ def reading_copy(solution: NotebookNode, download: str) -> NotebookNode:
     for cell in cells:
         if cell.cell_type == "code" and cell.execution_count is None:
             raise CellError(cell, "it was never run, so there is no output to show.")
-    arranged = [cell for section in _sections(cells) for cell in _arranged(section)]
+    arranged = [cell for section in _sections(cells) for cell in _arranged(section, answers)]
     page = new_notebook(metadata={"language_info": LANGUAGE})
     page.cells = [piece for cell in arranged for piece in _with_figures(cell)]
     assign_ids(page)
@@ -72,7 +72,7 @@ def _sections(cells: Cells) -> Iterator[Cells]:
     yield section
 
 
-def _arranged(section: Cells) -> Cells:
+def _arranged(section: Cells, with_answers: bool) -> Cells:
     """What the student is given, then the hints, then all the answers in one fold."""
     end = max((i + 1 for i, cell in enumerate(section) if tag(cell)), default=0)
     given, answers = [], []
@@ -80,10 +80,10 @@ def _arranged(section: Cells) -> Cells:
         if tag(cell) == "starter":
             given.append(new_code_cell(remove_answers(cell.source)))
             cell.source = _without_markers(cell.source)
-        if tag(cell) in ANSWERS:
-            answers.append(_without_headings(cell))
-        else:
+        if tag(cell) not in ANSWERS:
             given.append(cell)
+        elif with_answers:
+            answers.append(_without_headings(cell))
     hints = _hints(section[0]) if tag(section[0]) == "exercise" else []
     return [*given, *hints, *_folded(answers), *section[end:]]
 

@@ -4,11 +4,14 @@ A link to either copy of a chapter leads to its page, and one to any other file 
 becomes plain text. A link to nothing is left for MyST to report.
 """
 
+import re
 from pathlib import Path
 
 from docutils import nodes
 from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
+
+from mcteach.course.chapters import place
 
 
 def setup(app: Sphinx) -> None:
@@ -19,7 +22,7 @@ def setup(app: Sphinx) -> None:
 def redirect_links(app: Sphinx, page: nodes.document) -> None:
     root = Path(app.config.course_root)
     folder = Path(app.env.docname).parent
-    origin = root / ("solutions" if folder == Path("chapters") else folder)
+    origin = root / re.sub("^chapters", "solutions", folder.as_posix())
     for link in list(page.findall(pending_xref)):
         if link["reftype"] != "myst":
             continue
@@ -28,9 +31,9 @@ def redirect_links(app: Sphinx, page: nodes.document) -> None:
             target = (origin / path).resolve()
             if not (target.is_relative_to(root) and target.exists()):
                 continue
-            chapter = f"chapters/{target.stem}"
+            chapter = f"chapters/{place(target)}".removesuffix(".ipynb")
             is_notebook = target.suffix == ".ipynb" and chapter in app.env.found_docs
-            if is_notebook and target.parent in (root / "solutions", root / "notebooks"):
+            if is_notebook and target.relative_to(root).parts[0] in ("solutions", "notebooks"):
                 link.attributes.update(refdomain="doc", reftarget=chapter, reftargetid=anchor)
             else:
                 link.replace_self(nodes.inline("", "", *link.children[0].children))

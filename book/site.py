@@ -16,12 +16,12 @@ RECORD = ".mcteach-book"  # lists the files that the last build wrote
 FORMAT = "mcteach book, format 1"
 
 
-def build(root: Path, out: Path) -> None:
-    """Build the course in `root` as a site in `out`."""
+def build(root: Path, out: Path, answers: bool = False) -> None:
+    """Build the course in `root` as a site in `out`, with or without the problem sets' answers."""
     earlier_files(out)  # refuse the folder before the slow part
     with TemporaryDirectory(prefix="mcteach-book-") as temporary:
         work = Path(temporary).resolve()
-        write_sources(root, work / "source")
+        write_sources(root, work / "source", answers)
         _run_sphinx(root, work)
         copy_site(work / "html", out)
 

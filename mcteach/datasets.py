@@ -3,6 +3,7 @@
 Each function returns a new pandas DataFrame, with its source and licence in `.attrs`.
 """
 
+import tomllib
 from importlib.resources import files
 
 import pandas as pd
@@ -85,6 +86,18 @@ def sleep() -> pd.DataFrame:
         "Cushny and Peebles (1905), as given by Student (1908).",
         _OLD,
     )
+
+
+def load(name: str) -> pd.DataFrame:
+    """One of the problem sets' tables, by name. `.attrs["about"]` explains its columns."""
+    folder = files("mcteach").joinpath("data")
+    names = sorted(file.name[:-5] for file in folder.iterdir() if file.name.endswith(".toml"))
+    if name not in names:
+        raise ValueError(f"There is no data set {name!r}. Choose from {', '.join(names)}.")
+    with folder.joinpath(f"{name}.csv").open("rb") as file:
+        table = pd.read_csv(file)
+    table.attrs.update(tomllib.loads(folder.joinpath(f"{name}.toml").read_text(encoding="utf-8")))
+    return table
 
 
 def _credited(table: pd.DataFrame, source: str, licence: str) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The real data match their sources, and the values that chapters 06 and 07 state."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ from scipy import stats
 
 import mcteach as mc
 from mcteach import datasets
+
+DATA = Path(datasets.__file__).with_name("data")
 
 
 @pytest.mark.parametrize(
@@ -45,3 +48,16 @@ def test_islands_differ_but_not_within_species():
     adelies = [table.query("species == 'Adelie'")["body_mass_g"] for table in (x, y)]
     assert within.value == pytest.approx(stats.ttest_ind(*adelies).pvalue, abs=0.02)
     assert round(np.log10(float(math.comb(291, 167)))) == 85
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in DATA.glob("*.toml")))
+def test_a_problem_sets_table_is_small_and_credited(name):
+    table = datasets.load(name)
+    assert len(table) > 5 and (DATA / f"{name}.csv").stat().st_size < 100_000
+    assert set(table.attrs) == {"about", "source", "taken_from", "licence"}
+    assert all(column in table.attrs["about"] for column in table)
+
+
+def test_an_unknown_table_is_refused():
+    with pytest.raises(ValueError, match="There is no data set '../penguins'"):
+        datasets.load("../penguins")

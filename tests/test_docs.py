@@ -41,7 +41,7 @@ def broken_links(text, folder):
 
 def missing_paths(text):
     """NN stands for any chapter's number, and `topic` for its name."""
-    paths = re.findall(rf"(?<![\w./-]){FOLDERS}/[\w./*-]*[\w/]", text)
+    paths = re.findall(rf"(?<![\w./-])(?<!bench ){FOLDERS}/[\w./*-]*[\w/]", text)
     patterns = {path: path.replace("NN", "[0-9][0-9]").replace("topic", "*") for path in paths}
     return [path for path, pattern in patterns.items() if not any(ROOT.glob(pattern))]
 

@@ -13,10 +13,10 @@ import numpy as np
 
 import mcteach
 
-from . import chapters
+from . import chapters, problems
 from .attempt import CURRENT, Attempt
 from .clock import Clock, OutOfTime
-from .feedback import Feedback, Hint, Mistake, NotAttempted
+from .feedback import Feedback, Hint, Mistake, NotAttempted, title
 
 # A judge tries an answer on inputs drawn from the generator. It raises Mistake, or returns a
 # sentence on what it has confirmed.
@@ -68,9 +68,10 @@ def written(name: str, *, hints: Sequence[str]) -> None:
 
 
 def exercises() -> dict[str, Exercise]:
-    """Every exercise in the course, by id."""
-    for module in pkgutil.iter_modules(chapters.__path__, f"{chapters.__name__}."):
-        importlib.import_module(module.name)
+    """Every exercise and problem in the course, by id."""
+    for package in (chapters, problems):
+        for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
+            importlib.import_module(module.name)
     return dict(_EXERCISES)
 
 
@@ -95,8 +96,7 @@ def check(exercise: str, answer: Any, *, rng: int | np.random.Generator | None =
     name, found = str(exercise), _find(exercise)
     if found.judge is None:
         raise ValueError(
-            f"Exercise {name} is answered in words, so there is nothing to run. "
-            f'Try mc.hint("{name}"), or see the model answer in the course\'s solutions folder.'
+            f'{title(name)} is answered in words, so there is no check. Try mc.hint("{name}").'
         )
     return run_judge(name, found.judge, answer, np.random.default_rng(rng), found.forbids)
 
@@ -148,7 +148,7 @@ def hint(exercise: str, number: int = 1) -> Hint:
         )
     number = int(number)
     more = f' For the next, run `mc.hint("{exercise}", {number + 1})`.' * (number < len(hints))
-    return Hint(f"Exercise {exercise}, hint {number} of {len(hints)}.", hints[number - 1] + more)
+    return Hint(f"{title(str(exercise))}, hint {number} of {len(hints)}.", hints[number - 1] + more)
 
 
 def _find(exercise: str) -> Exercise:

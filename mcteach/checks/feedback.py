@@ -60,7 +60,7 @@ class Feedback:
     @property
     def _heading(self) -> str:
         failed = "not yet right" if self.attempted else "not attempted yet"
-        return f"Exercise {self.exercise}: {'passed' if self.passed else failed}."
+        return f"{title(self.exercise)}: {'passed' if self.passed else failed}."
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,6 +78,11 @@ class Hint:
 
     def _repr_html_(self) -> str:
         return _box(self.heading, self.message, "#0072b2")
+
+
+def title(name: str) -> str:
+    """Exercise 2.3, but Problem P2.3 and Problem V2."""
+    return f"{'Problem' if name[:1] in ('P', 'V') else 'Exercise'} {name}"
 
 
 def diagnosis(usual: Iterable[tuple[Any, str]], matches: Callable[[Any], bool]) -> str:

@@ -1,7 +1,7 @@
 """Build chapters: ``python -m mcteach.course.build [CHAPTER...]``.
 
 Each ``solutions/NN_topic.py`` gives an executed notebook beside it and the student's pair in
-``notebooks/``. The source format is described in ``docs/authoring.md``.
+``notebooks/``, and ``problems/`` in each is treated alike. ``docs/authoring.md`` has the format.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from mcteach.course.authoring.outputs import require_same_lessons, require_verdi
 from mcteach.course.authoring.pairs import ipynb_text, py_text
 from mcteach.course.authoring.source import BuildError, CellError, read_source, sources
 from mcteach.course.authoring.student_copy import student_copy
-from mcteach.course.chapters import ChapterError, select_chapters
+from mcteach.course.chapters import ChapterError, is_problem_set, place, select_chapters
 from mcteach.course.files import write_atomically
 from mcteach.course.startup import tolerate_any_console
 
@@ -29,7 +29,7 @@ def build_chapter(path: Path) -> list[Path]:
     solution = execute(source, path.parent)
     require_verdict(solution, "passed")
 
-    folder = path.parent.with_name("notebooks")
+    folder = path.parents[1 + is_problem_set(path)] / "notebooks" / Path(place(path)).parent
     try:
         student = execute(copy, folder if folder.is_dir() else path.parent)
         require_verdict(student, "not attempted yet")
@@ -66,7 +66,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prog="python -m mcteach.course.build",
         description="Execute chapters and generate the student's copies.",
     )
-    parser.add_argument("chapters", nargs="*", metavar="CHAPTER", help="such as 02; default: all")
+    parser.add_argument(
+        "chapters",
+        nargs="*",
+        metavar="CHAPTER",
+        help="such as 02, or P02 for its problem set; default: all",
+    )
     parser.add_argument("--root", type=Path, default=CHECKOUT, help="the folder with solutions/")
     options = parser.parse_args(arguments)
     try:
@@ -82,8 +87,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             solution, student, _ = build_chapter(path)
         except (BuildError, OSError) as error:
             line = error.line_in(path) if isinstance(error, CellError) else None
-            place = f"solutions/{path.name}" + (f":{line}" if line else "")
-            print(f"{place}: not built: {error}", file=sys.stderr)
+            where = f"solutions/{place(path)}" + (f":{line}" if line else "")
+            print(f"{where}: not built: {error}", file=sys.stderr)
             status = 1
         else:
             print(

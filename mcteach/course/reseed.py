@@ -12,7 +12,7 @@ from PIL import Image
 from mcteach.course.authoring.execute import execute
 from mcteach.course.authoring.figures import decode, figures_in
 from mcteach.course.authoring.source import CellError, tag
-from mcteach.course.chapters import ChapterError, chapter_files, select_chapters
+from mcteach.course.chapters import ChapterError, course_files, select_chapters
 from mcteach.course.startup import tolerate_any_console
 
 # Every seed in a chapter reaches NumPy through default_rng, so one change there moves them all.
@@ -88,7 +88,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--seeds", type=int, default=5, help="how many other seeds (default: 5)")
     parser.add_argument("--root", type=Path, default=Path(), help="the folder with solutions/")
     options = parser.parse_args(arguments)
-    if not (built := chapter_files(options.root / "solutions", ".ipynb")):
+    if not (built := course_files(options.root / "solutions", ".ipynb")):
         parser.error("solutions/ has no built chapter. Run `python run.py build`, or give --root.")
     try:
         wanted = select_chapters(built, options.chapters)

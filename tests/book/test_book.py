@@ -23,7 +23,7 @@ import mcteach
 from book import BookError
 from book.__main__ import main
 from book.chapters import reading_copy
-from book.contents import parts
+from book.contents import parts, write_sources
 from book.reference import MODULES, public
 from book.site import RECORD, copy_site
 from mcteach.checks.engine import exercises
@@ -34,6 +34,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")  # 
 
 ROOT = Path(__file__).parents[2]
 CHAPTERS = [path.stem for path in chapter_files(ROOT / "solutions", ".ipynb")]
+SETS = [f"problems/{p.stem}" for p in chapter_files(ROOT / "solutions/problems", ".ipynb")]
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1300, "height": 900}
 LINKS = """# Kinds of link
 
@@ -175,7 +176,7 @@ def test_every_link_and_anchor_leads_somewhere(pages, reader, built):
                 assert not anchor or anchor in pages[path].ids, f"{name}: {link}"
                 reached.add(path)
     docs = {f"docs/{path.stem}.html" for path in (built.root / "docs").glob("*.md")}
-    assert docs | {f"chapters/{chapter}.html" for chapter in CHAPTERS} <= reached
+    assert docs | {f"chapters/{chapter}.html" for chapter in CHAPTERS + SETS} <= reached
 
 
 def test_every_formula_is_rendered(pages):
@@ -194,7 +195,7 @@ def test_no_page_scrolls_sideways_on_a_phone(pages):
 
 
 def test_a_reader_sees_the_students_code_and_no_answer(pages):
-    for chapter in CHAPTERS:
+    for chapter in CHAPTERS + SETS:
         page = pages[f"chapters/{chapter}.html"]
         starters = (c for c in cells_of("notebooks", chapter) if tag(c) == "starter")
         code = [c for c in cells_of("solutions", chapter) if c.cell_type == "code"]
@@ -213,6 +214,16 @@ def test_each_exercise_has_its_hints_and_one_solution(pages):
         for name, solution in zip(names, page.solutions, strict=True):
             assert (f"Exercise {name}: passed." in solution) == bool(exercises()[name].judge)
             assert "SOLUTION" not in solution
+
+
+def test_the_problem_sets_answers_are_in_the_book_only_if_asked_for(built, pages, tmp_path):
+    assert SETS and all(pages[f"chapters/{name}.html"].hints for name in SETS)
+    assert not any(pages[f"chapters/{name}.html"].solutions for name in SETS)
+    for path in built.site.rglob("*_problems.*"):  # pages, their sources and downloads
+        assert not re.search(r"Rubric|: passed", path.read_text(encoding="utf-8")), path
+    write_sources(ROOT, tmp_path, answers=True)
+    for name in SETS:
+        assert "Rubric" in (tmp_path / "chapters" / f"{name}.ipynb").read_text(encoding="utf-8")
 
 
 def test_every_figure_loads_with_its_alt_text(pages):

@@ -11,8 +11,10 @@ from mcteach.checks.engine import exercises
 
 
 def test_the_chapters_and_the_checks_list_the_same_exercises():
-    text = "".join(path.read_text("utf-8") for path in sorted(ROOT.glob("solutions/*.py")))
-    assert sorted(re.findall(r"### Exercise (\d+\.\d+):", text)) == sorted(exercises())
+    text = "".join(path.read_text("utf-8") for path in sorted(ROOT.glob("solutions/**/*.py")))
+    assert sorted(re.findall(r"### (?:Exercise|Problem) (P?\d+\.\d+):", text)) == sorted(
+        exercises()
+    )
     assert sorted(re.findall(r'^mc\.check\("(.+?)"', text, re.MULTILINE)) == sorted(CODED)
     assert all(len(exercise.hints) >= 2 for exercise in exercises().values())
 

@@ -19,11 +19,13 @@ from hatchling.builders.wheel import WheelBuilder
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from mcteach.course.chapters import course_files, place
+
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EVERYTHING = sum(PROJECT["optional-dependencies"].values(), PROJECT["dependencies"])
 PINS = (ROOT / "constraints.txt").read_text("utf-8").splitlines()
-CHAPTERS = sorted(path.name for path in (ROOT / "notebooks").glob("*.ipynb"))
+CHAPTERS = sorted(map(place, course_files(ROOT / "notebooks", ".ipynb")))
 LOOPBACK_ONLY = """
 import sys
 
@@ -154,5 +156,7 @@ def test_pip_installs_the_wheel_and_lab_serves_the_course_with_no_network(wheel,
     finally:
         server.kill()
         server.wait()
-    assert sorted(item["name"] for item in served) == ["00_from_the_wheel.ipynb", *CHAPTERS[1:]]
+    assert sorted(item["name"] for item in served) == sorted(
+        {"00_from_the_wheel.ipynb", *(name.split("/")[0] for name in CHAPTERS[1:])}
+    )
     assert b"loopback only" in log.read_bytes() and b"refused:" not in log.read_bytes()

@@ -2,6 +2,7 @@
 
 from nbformat import NotebookNode
 
+from mcteach.checks.feedback import title
 from mcteach.course.authoring.source import CellError, checked_exercise, tag
 
 
@@ -10,7 +11,7 @@ def require_verdict(notebook: NotebookNode, verdict: str) -> None:
     for cell in notebook.cells:
         if tag(cell) != "check":
             continue
-        expected = f"Exercise {checked_exercise(cell)}: {verdict}."
+        expected = f"{title(checked_exercise(cell))}: {verdict}."
         last = cell.outputs[-1] if cell.outputs else {}
         shown = last.get("data", {}).get("text/plain", "nothing")
         if not shown.startswith(expected):

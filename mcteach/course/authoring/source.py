@@ -9,7 +9,7 @@ from pathlib import Path
 import jupytext
 from nbformat import NotebookNode, from_dict
 
-from mcteach.course.chapters import chapter_files
+from mcteach.course.chapters import course_files
 from mcteach.course.exercises import read_heading
 
 METADATA = {
@@ -49,8 +49,8 @@ class CellError(BuildError):
 
 
 def sources(folder: Path) -> list[Path]:
-    """The chapters in a folder, in course order."""
-    return chapter_files(folder, ".py")
+    """The chapters in a folder, in course order, and then the problem sets."""
+    return course_files(folder, ".py")
 
 
 def tag(cell: NotebookNode) -> str | None:

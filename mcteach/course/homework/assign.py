@@ -14,9 +14,11 @@ from nbformat.v4 import new_notebook
 from nbgrader.converters import GenerateAssignment
 
 import mcteach
+from mcteach.checks import engine
 from mcteach.course.authoring.pairs import ipynb_text
 from mcteach.course.authoring.source import BuildError, read_source, sources
 from mcteach.course.authoring.student_copy import student_copy
+from mcteach.course.exercises import course_order
 from mcteach.course.files import write_atomically
 from mcteach.course.homework import HomeworkError, revise
 from mcteach.course.homework.folder import CONFIG, Assignment
@@ -38,12 +40,13 @@ def assign(
     force: bool,
 ) -> None:
     name = assignment.name
-    if not exercises and name not in READY:
+    ready = READY | _problem_sets()
+    if not exercises and name not in ready:
         raise HomeworkError(
             f"say which exercises go in {name}, as in `mcteach assign {name} 1.1 2.3`, "
-            f"or choose a ready assignment: {', '.join(READY)}."
+            f"or choose a ready assignment: {', '.join(ready)}."
         )
-    asked = _points(exercises or READY[name])
+    asked = _points(exercises or ready[name])
     source, release = assignment.notebook("source"), assignment.notebook("release")
     existing = [p for copy in (source, release) for p in copy.parent.rglob("*") if p.is_file()]
     if existing and not force:
@@ -124,6 +127,15 @@ def _release(assignment: Assignment, notebook: NotebookNode, existing: Sequence[
         write_atomically(config, CONFIG.encode())
     elif "mcteach" not in config.read_text(encoding="utf-8", errors="replace"):
         print(f"Before you use nbgrader's own commands, add this to {config}:\n\n{CONFIG}")
+
+
+def _problem_sets() -> dict[str, list[str]]:
+    """ps02 is the whole of chapter 02's problem set, and so on."""
+    sets: dict[str, list[str]] = {}
+    for name in sorted(engine.exercises(), key=course_order):
+        if name.startswith("P"):
+            sets.setdefault(f"ps{name[1:].partition('.')[0].zfill(2)}", []).append(name)
+    return sets
 
 
 def _points(exercises: Sequence[str]) -> dict[str, float | None]:

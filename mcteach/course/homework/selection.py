@@ -13,7 +13,9 @@ from mcteach.course.authoring.source import BuildError, read_source, tag
 from mcteach.course.exercises import ID, read_heading
 from mcteach.course.homework import HomeworkError
 
-MENTIONED_EXERCISES = re.compile(rf"\bexercises?((?:(?:,|\s+and|\s+or)?\s+{ID})+)", re.I)
+MENTIONED_EXERCISES = re.compile(
+    rf"\b(?:exercise|problem)s?((?:(?:,|\s+and|\s+or)?\s+{ID})+)", re.I
+)
 MENTIONED_SECTIONS = re.compile(r"\bsections?((?:(?:,|\s+and)?\s+\d+\b)+)(?!\s+of\s+chapter)", re.I)
 DEFINITIONS = ast.FunctionDef | ast.ClassDef | ast.Import | ast.ImportFrom
 

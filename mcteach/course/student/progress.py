@@ -5,7 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from mcteach.course.chapters import chapter_files
+from mcteach.checks.feedback import title
+from mcteach.course.chapters import course_files
 from mcteach.course.exercises import ID, INVITATION, course_order, read_heading
 from mcteach.course.reading import Cell, NotebookError, read_cells
 from mcteach.course.student import workfolder
@@ -23,6 +24,7 @@ class Exercise:
     """Where an exercise is in a notebook, as indices of cells."""
 
     in_words: bool = False
+    coded: bool = False  # a problem can be both
     section: list[int] = field(default_factory=list)  # from its heading to the next one
     checks: list[int] = field(default_factory=list)
 
@@ -33,7 +35,8 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
     exercises = find_exercises(cells)
     original = _original(path, cells)
     for name, exercise in find_exercises(original).items():  # whatever the student has deleted
-        exercises.setdefault(name, Exercise()).in_words = exercise.in_words
+        theirs = exercises.setdefault(name, Exercise())
+        theirs.in_words, theirs.coded = exercise.in_words, exercise.coded
     if not exercises:
         raise NotebookError(
             f"{path} has no exercise of the course in it. Name a chapter from your work folder."
@@ -45,12 +48,14 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
     counts: Counter[str] = Counter()
     for name in sorted(exercises, key=course_order):
         exercise = exercises[name]
-        if exercise.in_words:
-            status, message = _written_status(exercise, cells, original)
-        else:
+        status, message = PASSED, ""
+        if exercise.coded or not exercise.in_words:
             status, message = _coded_status(name, exercise, outcomes)
+        if exercise.in_words and status == PASSED:
+            status, message = _written_status(exercise, cells, original)
+            message = "The function passed. " * exercise.coded + message
         counts[status] += 1
-        lines.append(f"Exercise {name}: {status}. {message}".rstrip())
+        lines.append(f"{title(name)}: {status}. {message}".rstrip())
     faults = [
         f"  Cell {index + 1} (`{_first_line(code[index])}`) {outcome.fault}"
         for index, outcome in outcomes.items()
@@ -75,21 +80,22 @@ def find_exercises(cells: list[Cell]) -> dict[str, Exercise]:
             current = None
         elif current is not None:
             current.section.append(index)
-            current.in_words |= text == INVITATION and not current.checks
+            current.in_words |= text == INVITATION
         if kind == "code":
             for name in CHECK_CALL.findall(text):
                 exercises.setdefault(name, Exercise()).checks.append(index)
+                exercises[name].coded = True
     return exercises
 
 
 def _original(path: Path, cells: list[Cell]) -> list[Cell]:
     """The chapter that the notebook began as, known by its title or else by its file name."""
-    files = chapter_files(workfolder.course_notebooks(), ".ipynb")
+    files = course_files(workfolder.course_notebooks(), ".ipynb")
     chapters = {file.stem: read_cells(file) for file in files}
     # Only the first title counts: an assignment has its own, then those of several chapters.
     titles = (cell.text for cell in cells if cell.kind == "markdown" and cell.text[:2] == "# ")
-    title = _first_line(next(titles, ""))
-    titled = (c for c in chapters.values() if c and _first_line(c[0].text) == title)
+    first = _first_line(next(titles, ""))
+    titled = (c for c in chapters.values() if c and _first_line(c[0].text) == first)
     named = (c for stem, c in chapters.items() if stem in path.name)
     return next(titled, None) or next(named, [])
 
@@ -97,7 +103,7 @@ def _original(path: Path, cells: list[Cell]) -> list[Cell]:
 def _coded_status(name: str, exercise: Exercise, outcomes: dict[int, Outcome]) -> tuple[str, str]:
     if not exercise.checks:
         return MISSING, f'Add a cell with `mc.check("{name}", your_function)` after your answer.'
-    verdict = re.compile(rf"Exercise {re.escape(name)}: ({'|'.join(VERDICTS)})\. ?(.*)")
+    verdict = re.compile(rf"{re.escape(title(name))}: ({'|'.join(VERDICTS)})\. ?(.*)")
     for index in reversed(exercise.checks):
         if found := verdict.findall(outcomes[index].shown):
             words, message = found[-1]
@@ -114,7 +120,7 @@ def _written_status(exercise: Exercise, cells: list[Cell], original: list[Cell])
     for cell in (cells[index] for index in exercise.section):
         given = cell.locked or cell in original
         if cell.kind != "code" and not given and cell.text.replace(INVITATION, "").strip():
-            return WRITTEN, "Words are not marked here: compare yours with the model answer."
+            return WRITTEN, "Words are not marked here."
     return UNATTEMPTED, "Answer in words, in the text cell below the question."
 
 

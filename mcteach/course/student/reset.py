@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from mcteach.course.chapters import ChapterError, select_chapters
+from mcteach.course.chapters import ChapterError, place, select_chapters
 from mcteach.course.files import write_atomically
 from mcteach.course.student import workfolder
 from mcteach.course.student.workfolder import WorkFolderError
@@ -18,7 +18,7 @@ def reset(chapter: str, folder: Path, source: Path | None = None) -> list[str]:
         original = select_chapters(workfolder.find_chapters(source), [chapter])[0]
     except ChapterError as error:
         raise WorkFolderError(str(error)) from None
-    content, target = workfolder.unpaired(original), folder / original.name
+    content, target = workfolder.unpaired(original), folder / place(original)
     report: list[str] = []
     with workfolder.explain_errors(folder, done=report):
         if not (target.exists() or (folder / workfolder.STATE_FOLDER).is_dir()):
@@ -39,7 +39,9 @@ def reset(chapter: str, folder: Path, source: Path | None = None) -> list[str]:
     with suppress(OSError):
         record, ours_to_write, _ = workfolder.read_record(folder / workfolder.RECORD)
         if ours_to_write:
-            workfolder.write_record(folder, record | {target.name: workfolder.fingerprint(content)})
+            workfolder.write_record(
+                folder, record | {place(original): workfolder.fingerprint(content)}
+            )
     advice = "If it is open in JupyterLab, choose File > Reload Notebook from Disk."
     return [*report, f"Reset {target.name}. {advice}"]
 

@@ -1,6 +1,7 @@
 """A student's work folder: filled from the course, kept up to date, never overwritten.
 
-The folder holds one .ipynb a chapter and no paired .py, so there is one place for each edit.
+The folder holds one .ipynb a chapter, and in problems/ one a problem set. It has no paired .py, so
+there is one place for each edit.
 A record holds the fingerprint of the version of each notebook that was last handed out:
 
     {"format": 1, "notebooks": {"00_start_here.ipynb": "<fingerprint>"}}
@@ -17,7 +18,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from mcteach.course.chapters import chapter_files
+from mcteach.course.chapters import course_files, place
 from mcteach.course.files import write_atomically
 from mcteach.course.reading import parse_notebook
 
@@ -39,21 +40,21 @@ def course_notebooks() -> Path:
 def init(folder: Path, source: Path | None = None) -> list[str]:
     """Bring `folder` up to date with the notebooks in `source`, and say what was done."""
     source = source or course_notebooks()
-    chapters = {path.name: unpaired(path) for path in find_chapters(source)}
+    chapters = {place(path): unpaired(path) for path in find_chapters(source)}
     report: list[str] = []
     with explain_errors(folder, done=report):
         make_folder(folder, source)
         record, ours_to_write, advice = read_record(folder / RECORD)
         report += advice
         for name, content in chapters.items():
-            report += hand_out(folder / name, content, record)
+            report += hand_out(folder, name, content, record)
         if ours_to_write:
             write_record(folder, record)
     return report
 
 
 def find_chapters(source: Path) -> list[Path]:
-    if chapters := chapter_files(source, ".ipynb"):
+    if chapters := course_files(source, ".ipynb"):
         return chapters
     raise WorkFolderError(
         f"There are no course notebooks in {source}. Download or install the course again."
@@ -76,26 +77,28 @@ def make_folder(folder: Path, source: Path) -> None:
         raise PermissionError(errno.EACCES, "it is read-only")
 
 
-def hand_out(target: Path, content: bytes, record: dict[str, str]) -> list[str]:
-    """Put one chapter at `target`, or beside it if the student has edited what is there."""
-    latest, known = fingerprint(content), target.name in record
-    if record.get(target.name) == latest and os.path.lexists(target):
+def hand_out(folder: Path, name: str, content: bytes, record: dict[str, str]) -> list[str]:
+    """Put one notebook in `folder`, under another name if the student has edited what is there."""
+    target, latest, known = folder / name, fingerprint(content), name in record
+    if record.get(name) == latest and os.path.lexists(target):
         return []
+    if os.path.lexists(target.parent) and not target.parent.is_dir():
+        return [f"{name} was not added, as {target.parent.name} is a file. Rename that file."]
     for path in itertools.chain([target], names_beside(target)):
-        exists = os.path.lexists(path)
+        exists, key = os.path.lexists(path), path.relative_to(folder).as_posix()
         found = fingerprint_of(path)
-        if not exists or found == latest or (found and found == record.get(path.name)):
+        if not exists or found == latest or (found and found == record.get(key)):
             break
-    record[target.name] = record[path.name] = latest
+    record[name] = record[key] = latest
     if found == latest:
         return []
     write_atomically(path, content)
     if path != target:
         why = "you have edited it" if known else "it differs from the course's"
-        return [f"Kept {target.name}, as {why}. The latest version is beside it: {path.name}"]
+        return [f"Kept {name}, as {why}. The latest version is beside it: {path.name}"]
     if exists:
-        return [f"Updated {target.name}, which you had not edited."]
-    return [f"Added {target.name}"]
+        return [f"Updated {name}, which you had not edited."]
+    return [f"Added {name}"]
 
 
 def names_beside(target: Path) -> Iterator[Path]:

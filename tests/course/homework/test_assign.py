@@ -30,7 +30,7 @@ read_once = cache(read_source)
 
 def made(*names):
     """The instructor's copy, from only the chapters that these exercises are in."""
-    numbers = {int(name.partition(".")[0]) for name in names}
+    numbers = {int(name.lstrip("P").partition(".")[0]) for name in names}
     paths = [path for path in CHAPTERS if int(path.name[:2]) in numbers]
     return instructor_copy("hw", selection.select(paths, names), dict.fromkeys(names, 2), "secret")
 
@@ -116,7 +116,7 @@ def test_an_exercise_brings_no_more_than_that():
 def test_ready_assignments_cover_the_chapters():
     names = [name for listed in READY.values() for name in listed]
     assert len(READY) == 4 and len(names) == len(set(names)) and set(names) <= set(exercises())
-    assert {int(name.partition(".")[0]) for name in names} == set(range(1, 10))
+    assert {int(name.lstrip("P").partition(".")[0]) for name in names} == set(range(1, 10))
 
 
 def test_the_private_exercise_in_the_manual(tmp_path, capsys):

@@ -184,3 +184,21 @@ def test_a_file_that_cannot_be_checked_is_explained(tmp_path, capsys, content, c
 def test_a_folder_is_explained(tmp_path, capsys):
     assert cli.main(["check", str(tmp_path)]) == 2
     assert "is a folder" in capsys.readouterr().err
+
+
+def test_a_problem_on_paper_needs_both_its_words_and_its_formula(tmp_path):
+    def problem(number, words, verdict):
+        return [
+            text(f"### Problem P1.{number}: why? (5 min, on paper)"),
+            text(words),
+            code(f'check = lambda name: print("Problem P1.{number}: {verdict}.")'),
+            code(f'check("P1.{number}")'),
+        ]
+
+    cells = [("Because.", "passed"), ("Because.", "not yet right"), (INVITATION, "passed")]
+    cells = [cell for number, pair in enumerate(cells, 1) for cell in problem(number, *pair)]
+    lines, finished = progress.check_notebook(write(tmp_path / "mine.ipynb", *cells), 30)
+    assert not finished
+    assert lines[0].startswith("Problem P1.1: written. The function passed.")
+    assert lines[1].startswith("Problem P1.2: not yet right.")
+    assert lines[2].startswith("Problem P1.3: not attempted. The function passed. Answer in words")

@@ -323,3 +323,23 @@ def test_a_disk_that_fills_midway_loses_nothing(work, update, monkeypatch, files
     assert all(name in said for name in listing(work) if name != NAME)
     assert not list(work.rglob("*.tmp"))
     require_nothing_lost(work, update)
+
+
+def test_a_problem_set_is_handed_out_kept_and_reset_like_a_chapter(tmp_path):
+    source, folder, name = tmp_path / "course", tmp_path / "work", "problems/01_problems.ipynb"
+
+    def put(path, words):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(words)]), path)
+
+    put(source / "01_topic.ipynb", "chapter")
+    put(source / name, "first")
+    assert f"Added {name}" in workfolder.init(folder, source)
+    put(folder / name, "mine")
+    put(source / name, "second")
+    workfolder.init(folder, source)
+    assert text(folder / name) == ["mine"]
+    assert text(folder / "problems/01_problems.new.ipynb") == ["second"]
+    reset("P1", folder, source)
+    assert text(folder / name) == ["second"]
+    assert text(folder / "problems/01_problems.backup1.ipynb") == ["mine"]
