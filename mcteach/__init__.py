@@ -39,7 +39,7 @@ from mcteach.variance import (
 )
 
 if TYPE_CHECKING:
-    from mcteach.checks import check, hint
+    from mcteach.checks import check, hint, problem
 
 __version__ = "0.1.0"
 
@@ -66,6 +66,7 @@ __all__ = [
     "performance",
     "permutation_test",
     "plan_replicates",
+    "problem",
     "proportion",
     "quantile",
     "quasi_monte_carlo",
@@ -84,7 +85,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # The exercise checks load on first use, so the methods need only NumPy and SciPy.
-    if name in ("check", "hint"):
+    if name in ("check", "hint", "problem"):
         return getattr(import_module("mcteach.checks"), name)
     if name == "datasets":  # needs pandas
         return import_module("mcteach.datasets")

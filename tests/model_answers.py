@@ -17,6 +17,7 @@ from pathlib import Path
 import jupytext
 
 from mcteach.checks.engine import exercises
+from mcteach.course.homework.worked import worked_answer
 
 ROOT = Path(__file__).parents[1]
 CODED = [name for name, exercise in exercises().items() if exercise.judge]
@@ -69,3 +70,11 @@ def solution(name, old="", new=""):
     source = parts(name)[1]
     assert old in source, f"the solution to {name} does not contain {old!r}"
     return from_source(name, source.replace(old, new))
+
+
+def personal_answer(problem, old="", new=""):
+    """The worked answer to one student's problem, perhaps edited."""
+    namespace, code = {}, worked_answer(problem, ROOT / "solutions")[1]
+    assert old in code, f"the answer to {problem.form} does not contain {old!r}"
+    exec(code.replace(old, new), namespace)
+    return namespace["answer"]

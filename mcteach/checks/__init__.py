@@ -2,10 +2,11 @@
 
 `engine` runs a check as an `attempt`, against a `clock`, and `feedback` shows the result. `answers`
 calls a student's function safely. `compare`, `runs`, `samplers` and `shuffles` judge what it
-returned, and `effort` how it got there. `chapters` and `problems` hold the judges themselves.
+returned, and `effort` how it got there. `chapters`, `problems` and `personal` hold the judges.
 """
 
 from .engine import check, hint
 from .feedback import Feedback, Hint
+from .personal import problem
 
-__all__ = ["Feedback", "Hint", "check", "hint"]
+__all__ = ["Feedback", "Hint", "check", "hint", "problem"]

@@ -29,6 +29,7 @@ CHECK_LIMIT = 90.0
 
 # Every method of the package. An answer may always return an `mc.Estimate`.
 HELPERS = frozenset(f"mc.{name}" for name in mcteach.__all__) - {
+    "mc.problem",
     "mc.Estimate",
     "mc.check",
     "mc.hint",
@@ -102,16 +103,22 @@ def check(exercise: str, answer: Any, *, rng: int | np.random.Generator | None =
 
 
 def run_judge(
-    name: str, judge: Judge, answer: Any, rng: np.random.Generator, forbids: Collection[str] = ()
+    name: str,
+    judge: Judge,
+    answer: Any,
+    rng: np.random.Generator,
+    forbids: Collection[str] = (),
+    help: str = "",
 ) -> Feedback:
-    """Run a judge on an answer, within the time limits."""
+    """Run a judge on an answer, within the time limits. `help` is the code for a hint."""
     attempt = Attempt(Clock(TIME_LIMIT, CHECK_LIMIT), forbids)
     token = CURRENT.set(attempt)
     try:
         with _quiet(), attempt.clock.running():
             confirmed = judge(answer, rng)
     except NotAttempted as gap:
-        return Feedback(name, False, f'{gap} For help, run `mc.hint("{name}")`.', attempted=False)
+        help = help or f'mc.hint("{name}")'
+        return Feedback(name, False, f"{gap} For help, run `{help}`.", attempted=False)
     except Mistake as mistake:
         return Feedback(name, False, str(mistake), mistake=mistake.name)
     except OutOfTime:
@@ -140,19 +147,29 @@ def hint(exercise: str, number: int = 1) -> Hint:
     >>> mc.hint("0.1", 2).heading
     'Exercise 0.1, hint 2 of 2.'
     """
-    hints = _find(exercise).hints
+    name = str(exercise)
+    return numbered_hint(name, _find(exercise).hints, number, f'mc.hint("{name}", {{}})')
+
+
+def numbered_hint(name: str, hints: Sequence[str], number: int, code: str) -> Hint:
+    """One of the hints. `code` asks for another, and has {} for its number."""
     if number not in range(1, len(hints) + 1):
         raise ValueError(
-            f"number is {number!r}, but exercise {exercise} has {len(hints)} hints. "
+            f"number is {number!r}, but {title(name)} has {len(hints)} hints. "
             f"Choose a whole number from 1 to {len(hints)}."
         )
     number = int(number)
-    more = f' For the next, run `mc.hint("{exercise}", {number + 1})`.' * (number < len(hints))
-    return Hint(f"{title(str(exercise))}, hint {number} of {len(hints)}.", hints[number - 1] + more)
+    more = f" For the next, run `{code.format(number + 1)}`." * (number < len(hints))
+    return Hint(f"{title(name)}, hint {number} of {len(hints)}.", hints[number - 1] + more)
 
 
 def _find(exercise: str) -> Exercise:
     known = exercises()
+    if str(exercise).startswith("V"):
+        raise ValueError(
+            f"{exercise} is different for each student. Get yours with "
+            f'problem = mc.problem("{exercise}", "your id"), and use its check and hint.'
+        )
     if str(exercise) not in known:
         chapter = str(exercise).partition(".")[0]
         near = [name for name in known if name.partition(".")[0] == chapter]

@@ -51,7 +51,7 @@ class Feedback:
         return self.passed
 
     def __repr__(self) -> str:
-        return _plain(f"{self._heading} {self.message}")
+        return plain(f"{self._heading} {self.message}")
 
     def _repr_html_(self) -> str:
         colour = "#009e73" if self.passed else "#d55e00" if self.attempted else "#999999"
@@ -74,7 +74,7 @@ class Hint:
         object.__setattr__(self, "message", _printable(self.message))
 
     def __repr__(self) -> str:
-        return _plain(f"{self.heading} {self.message}")
+        return plain(f"{self.heading} {self.message}")
 
     def _repr_html_(self) -> str:
         return _box(self.heading, self.message, "#0072b2")
@@ -95,10 +95,10 @@ def diagnosis(usual: Iterable[tuple[Any, str]], matches: Callable[[Any], bool]) 
 
 def _printable(text: str) -> str:
     """The text in characters that this program can print."""
-    return _plain(text, getattr(sys.stdout, "encoding", None) or "utf-8")
+    return plain(text, getattr(sys.stdout, "encoding", None) or "utf-8")
 
 
-def _plain(text: str, encoding: str = "cp1252") -> str:
+def plain(text: str, encoding: str = "cp1252") -> str:
     """The text, with any character that the encoding lacks spelt out."""
     return "".join(char if char.encode(encoding, "ignore") else _spelt(char) for char in text)
 

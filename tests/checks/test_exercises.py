@@ -8,10 +8,11 @@ from model_answers import CODED, RIGHT, ROOT, WRONG, solution
 
 import mcteach as mc
 from mcteach.checks.engine import exercises
+from mcteach.course.authoring.source import sources
 
 
 def test_the_chapters_and_the_checks_list_the_same_exercises():
-    text = "".join(path.read_text("utf-8") for path in sorted(ROOT.glob("solutions/**/*.py")))
+    text = "".join(path.read_text("utf-8") for path in sorted(sources(ROOT / "solutions")))
     assert sorted(re.findall(r"### (?:Exercise|Problem) (P?\d+\.\d+):", text)) == sorted(
         exercises()
     )

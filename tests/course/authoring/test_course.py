@@ -54,7 +54,8 @@ def test_no_file_is_missing_or_orphaned(folder):
     found = {
         place(path)
         for path in (ROOT / folder).rglob("*")
-        if path.suffix in (".py", ".ipynb") and "checkpoint" not in path.name
+        if path.suffix in (".py", ".ipynb")
+        and not {".ipynb_checkpoints", "personal"} & set(path.relative_to(ROOT).parts)
     }
     assert found == {name + suffix for name in CHAPTERS for suffix in (".py", ".ipynb")}
 
