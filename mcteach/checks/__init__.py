@@ -2,7 +2,8 @@
 
 `engine` runs a check as an `attempt`, against a `clock`, and `feedback` shows the result. `answers`
 calls a student's function safely. `compare`, `runs`, `samplers` and `shuffles` judge what it
-returned, and `effort` how it got there. `chapters`, `problems` and `personal` hold the judges.
+returned, and `effort` and `points` how it got there. The judges themselves are in `chapters`,
+`problems` and `personal`.
 """
 
 from .engine import check, hint

@@ -165,7 +165,7 @@ def numbered_hint(name: str, hints: Sequence[str], number: int, code: str) -> Hi
 
 def _find(exercise: str) -> Exercise:
     known = exercises()
-    if str(exercise).startswith("V"):
+    if str(exercise).startswith("V") and str(exercise) not in known:
         raise ValueError(
             f"{exercise} is different for each student. Get yours with "
             f'problem = mc.problem("{exercise}", "your id"), and use its check and hint.'

@@ -20,7 +20,9 @@ class Mistake(Exception):
     A class's mistakes are counted by their cause, or failing that by their `name`.
     """
 
-    def __init__(self, seen: str, cause: str = "", otherwise: str = "", *, name: str = "") -> None:
+    def __init__(
+        self, seen: str = "", cause: str = "", otherwise: str = "", *, name: str = ""
+    ) -> None:
         super().__init__(f"{seen} {(cause or otherwise).strip()}".strip())
         self.name = cause.strip() or name or re.sub(r"\d[\d,]*(\.\d+)?(e[-+]?\d+)?", "…", str(seen))
 
