@@ -28,7 +28,8 @@ def _expect_by_hand(answer: Any, args: Sequence[Any], rng: np.random.Generator) 
 
     call(answer, *args, 50, Watched(np.random.PCG64(rng.integers(2**63))))
     attempt = CURRENT.get()
-    found = [f"rng.{name}" for name in ("weibull", "beta", "dirichlet", "gamma") if name in used]
+    samplers = ("weibull", "beta", "dirichlet", "gamma", "standard_gamma", "chisquare", "f")
+    found = [f"rng.{name}" for name in samplers if name in used]
     found += [f"stats.{name}" for name in ["weibull_min"] if attempt and name in attempt.names]
     if found:
         raise Mistake(
