@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..compare import expect_estimator
+from ..effort import words_drawn
 from ..engine import exercise, written
 from ..runs import Runs
 
@@ -41,6 +42,9 @@ def shortest_piece(answer: Any, rng: np.random.Generator) -> str:
     runs = Runs(answer, (few,), rng, f"the shortest piece with n = {few}")
     runs.expect_mean(1 / 9, [(few / (few - 1) / 9, "Divide the total by n, not by n − 1.")])
     runs.expect_sd(0, sd / np.sqrt(few), "Are you using all n sticks?")
+    # A stick takes two or three random numbers. Precision bought with more is over the budget.
+    if (words_drawn(answer, (1000,), rng) or 0) > 3500:
+        runs.expect_sd(sd / np.sqrt(few), np.inf, if_quiet="Break n sticks, and no more.")
     return "Your estimates centre on 1/9, and your MCSE is close to how much they really vary."
 
 

@@ -228,7 +228,14 @@ def bottleneck(answer: Any, rng: np.random.Generator) -> str:
         runs.expect_sd(0, sd, "Are you simulating n populations, each with draws of its own?")
         # A count of losses has a known SD. An average of their chances has a smaller one.
         losses = n * runs.values[0]
-        counted = np.allclose(losses, losses.round()) and runs.values[0].std() > 0.75 * sd
+        multiples = [k for k in range(1, 11) if np.allclose(k * losses, np.round(k * losses))]
+        if multiples and multiples[0] > 1:
+            raise Mistake(
+                f"For {what}, your estimates are shares of {multiples[0] * n} populations. "
+                "Simulate n, and count each once.",
+                name="over the budget",
+            )
+        counted = bool(multiples) and runs.values[0].std() > 0.75 * sd
         runs.expect_mcse(n, sd=sd if counted else None)
     expect_simulation(answer, (0.4, [3, 2], 1000), rng, 1000)
     few, many = (repeat(answer, (0.4, [3, 2], n), rng, times=9)[1] for n in (60, 540))

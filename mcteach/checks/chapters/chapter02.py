@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import integrate, optimize, special, stats
 
-from ..answers import call, numbers, repeat
+from ..answers import ESTIMATE, call, numbers, repeat
 from ..attempt import CURRENT
 from ..compare import expect_close, expect_estimator
 from ..effort import expect_simulation
@@ -162,6 +162,10 @@ def _judge_posterior(
             "That is the plain estimator's MCSE. Here the estimate is subtracted from θ before "
             "the weight multiplies it.",
         ),
+        (
+            np.sqrt(integrate.trapezoid((p * grid) ** 2 / q, grid)) / sd,
+            "Subtract the estimate from θ before the weight multiplies it.",
+        ),
         (proposal.std() / sd, "That is the MCSE of the unweighted draws."),
         (target_sd / sd, "The target's SD over √n ignores how uneven the weights are."),
         (
@@ -250,6 +254,17 @@ def late_project(answer: Any, rng: np.random.Generator) -> str:
             if_noisy="Stretch every task to the mean `deadline / d`, and do not self-normalise.",
             named="n projects, with every task stretched to the mean `deadline / d`",
             draws=True,
+        )
+    # A nearby mean gives nearly the same spread, but only the one asked for is 1 when deadline = d.
+    d, n = int(rng.integers(4, 7)), 200
+    estimate, _ = numbers(call(answer, d, float(d), n, rng.spawn(1)[0]), ESTIMATE)
+    if abs(n * estimate - np.round(n * estimate)) > 1e-4:
+        raise Mistake(
+            f"For {d} tasks and a deadline of {d}, the proposal is the target itself, so every "
+            f"weight is 1 and the estimate is a whole number of projects out of {n}. Yours is "
+            f"{n * estimate:.4f} out of {n}. Stretch every task to the mean `deadline / d`, and "
+            "average the n terms.",
+            name="another proposal than the one asked for",
         )
     return "Your estimates centre on the truth, with this proposal's spread, and an MCSE to match."
 

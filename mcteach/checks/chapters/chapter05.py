@@ -15,6 +15,10 @@ NO_GAIN = (
     "That is about the crude SD, so the correction does next to nothing. Check that it uses "
     "U − 1/2, not the sample mean, and that the coefficient is Cov[f, U]/Var[U]."
 )
+WRONG_SIGN = (
+    "That is what adding the correction gives, or a coefficient of the wrong sign. Subtract the "
+    "correction, and let the coefficient be negative where f falls."
+)
 
 
 def _exponential(c: float) -> tuple[Any, float, float]:
@@ -53,7 +57,8 @@ def _expect_points(answer: Any, f: Any, n: int, rng: np.random.Generator, advice
     forbids=HELPERS,
 )
 def control(answer: Any, rng: np.random.Generator) -> str:
-    for c, n in [(int(rng.integers(25, 32)) / 10, 1000), (-2.0, 50 * int(rng.integers(10, 14)))]:
+    # With n this large, every sound estimate of the coefficient gives nearly the same spread.
+    for c, n in [(int(rng.integers(25, 32)) / 10, 1500), (-2.0, 50 * int(rng.integers(40, 44)))]:
         f, truth, crude_sd = _exponential(c)
         slope = 12 * ((np.exp(c) - truth) / c - truth / 2)
         sd = np.sqrt(crude_sd**2 - slope**2 / 12)
@@ -68,7 +73,7 @@ def control(answer: Any, rng: np.random.Generator) -> str:
         # A coefficient that is out by d adds d²/12 to the variance of a term.
         coefficients = [
             (0, NO_GAIN),
-            (-slope, "That is what adding the correction gives. Subtract it."),
+            (-slope, WRONG_SIGN),
         ]
         runs.expect_sd(
             sd / np.sqrt(n),
@@ -80,6 +85,14 @@ def control(answer: Any, rng: np.random.Generator) -> str:
         )
         errors = [(crude_sd / sd, "That is the crude MCSE. Use the corrected terms.")]
         runs.expect_mcse(n, errors, sd=sd / np.sqrt(n))
+
+    # Where f is nearly straight, any rough slope will do. Here the right coefficient is about 0.
+    n, sd = 400, np.sqrt(1 / 180 / 400)
+    runs = Runs(answer, (lambda x: np.subtract(x, 0.5) ** 2, n), rng, "f(x) = (x − 1/2)²")
+    advice = "This f is uncorrelated with U, so the coefficient, Cov[f, U]/Var[U], is about 0."
+    runs.expect_sd(sd, sd, advice, advice)
+    runs.expect_mean(1 / 12, bias=0.2 / n)
+    runs.expect_mcse(n, sd=sd)
     return "Your estimates have the spread that this control gives, and your MCSE is close to it."
 
 

@@ -31,6 +31,7 @@ WRONG = {
         ("rng.random", "np.random.default_rng().random", "same seed"),
         ("    cuts =", "    n = 150\n    cuts =", "number of draws"),
         ("    cuts =", "    n = n // 2\n    cuts =", "all n sticks"),
+        ("    cuts =", "    n = 2 * n\n    cuts =", "n sticks, and no more"),
         ("shortest.mean()", "np.median(shortest)", "median"),
         ("shortest.mean()", "shortest.sum() / (n - 1)", "not by n − 1"),
         ("mcse = shortest", "mcse = 0.8 * shortest", "times what it should be"),

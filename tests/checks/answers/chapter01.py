@@ -129,6 +129,7 @@ WRONG = {
     "1.4": [
         ("2 * size", "size", "two genes"),
         ("current == 0", "(current == 0) | (current == 1)", "took over"),
+        ("    current = np.full", "    n = 2 * n\n    current = np.full", "shares of 120"),
         ("current == 0", "current > 0", "survives"),
         ("(genes, current)", "(genes, frequency, n)", "from the one before"),
         ("2 * size", "2 * sizes[0]", "size has to change"),

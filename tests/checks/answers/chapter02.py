@@ -103,6 +103,7 @@ WRONG = {
         ("(theta - estimate)) ** 2))", "(theta - estimate)) ** 2) / n)", "√n too small"),
         ("np.sum((w * (theta - estimate)) ** 2)", "w @ (theta - estimate) ** 2 / n", "how uneven"),
         ("np.sqrt(np.sum((w * (theta - estimate)) ** 2))", "stats.sem(n * w * theta)", "plain"),
+        ("(w * (theta - estimate))", "(w * theta)", "Subtract the estimate"),
     ],
     "2.4": [
         (" * np.exp(log_w)", "", "weight the hits"),
@@ -112,6 +113,7 @@ WRONG = {
         ("np.exp(log_w)", "np.mean(m * np.exp(x / m - x), axis=1)", "not their mean"),
         ("m = deadline / d", "m = deadline // d", "Stretch every task"),
         ("    m = deadline / d", "    m, n = deadline / d, 2 * n", "asks for n projects"),
+        ("m = deadline / d", "m = (deadline + 1) / d", "every weight is 1"),
         ("m = deadline / d", "m = 1", "Stretch every task"),
     ],
 }

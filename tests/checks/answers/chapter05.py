@@ -17,6 +17,13 @@ def control_with_known_variance(f, n, rng):
     return mc.Estimate(terms.mean(), stats.sem(terms), n)
 
 
+def control_with_known_mean_and_variance(f, n, rng):
+    g = rng.random(n) - 0.5
+    values = f(g + 0.5)
+    terms = values - 12 * np.mean(values * g) * g
+    return terms.mean(), stats.sem(terms)
+
+
 def three_from_one_sample(n, rng):
     z = rng.standard_normal(n)
     return (z @ z) / n, np.mean(np.r_[z[: n // 2], -z[: n // 2]] ** 2), np.mean(abs(z) ** 2)
@@ -59,7 +66,11 @@ def strata_by_loop(f, n, rng):
 
 
 RIGHT = {
-    "5.1": [control_by_regression, control_with_known_variance],
+    "5.1": [
+        control_by_regression,
+        control_with_known_variance,
+        control_with_known_mean_and_variance,
+    ],
     "5.2": [three_from_one_sample, three_by_loops],
     "5.4": [both_by_counting, both_by_uniforms],
     "5.5": [strata_by_rows, strata_by_loop],
@@ -70,7 +81,13 @@ WRONG = {
         ("(u - 0.5)", "(u - u.mean())", "not the sample mean"),
         ("values - beta", "values + beta", "adding the correction"),
         ("np.cov(values, u)[0, 1] / u.var(ddof=1)", "1.69", "Cov[f, U]/Var[U]"),
-        ("np.cov(values, u)", "np.cov(f(v := rng.random(n)), v)", "2,000 different points"),
+        ("np.cov(values, u)", "np.cov(f(v := rng.random(n)), v)", "3,000 different points"),
+        (
+            "np.cov(values, u)[0, 1] / u.var(ddof=1)",
+            "np.sign(np.cov(values, u)[0, 1]) * values.std() / u.std()",
+            "uncorrelated with U",
+        ),
+        ("values - beta", "values - abs(beta)", "wrong sign"),
         ("terms.mean()", "mc.mean(terms).value", "`mc.mean`"),
         ("terms.std", "values.std", "crude MCSE"),
     ],
@@ -116,7 +133,7 @@ WRONG = {
 }
 HARMLESS = {
     "5.1": {
-        "With 500 draws or more, the coefficient or the MCSE moves by at most 0.2%.": [
+        "With 400 draws or more, the coefficient or the MCSE moves by at most 0.3%.": [
             "u.var(ddof=1) -> u.var(ddof=0)",
             "terms.std(ddof=2) -> terms.std(ddof=0)",
         ]
