@@ -10,13 +10,16 @@ from ..compare import diagnosis
 from ..effort import expect_simulation
 from ..engine import HELPERS, exercise, written
 from ..feedback import Mistake
-from ..runs import Floats, Runs
+from ..runs import Floats, Runs, Usual
 
 
-def _expect_average_of_kept(runs: Runs, sd: float, rate: float, n: int, least: float = 1) -> None:
+def _expect_average_of_kept(
+    runs: Runs, sd: float, rate: float, n: int, least: float = 1, ratios: Usual = ()
+) -> None:
     """The spread and MCSE of a mean of the kept draws, when a share `rate` of n are kept.
 
     The posterior's SD is `sd`. A right method may have as little as `least` times this spread.
+    `ratios` holds the exercise's own usual mistakes in the MCSE.
     """
     spread = sd / np.sqrt(n * rate - 1)  # the 1 allows for the number kept being random
     runs.expect_sd(
@@ -33,6 +36,7 @@ def _expect_average_of_kept(runs: Runs, sd: float, rate: float, n: int, least: f
             "That is the posterior SD. The MCSE is that over the root of the number kept.",
         ),
         (spread / sd, "Divide the SD by the root of the number kept, not by the number itself."),
+        *ratios,
     ]
     runs.expect_mcse(n, usual, sd=spread if least == 1 else None, between=(1, 1 / least))
 
@@ -55,9 +59,10 @@ def _normal_posterior(low: float, high: float, noise: float) -> tuple[float, flo
     forbids=HELPERS,
 )
 def normal_mean(answer: Any, rng: np.random.Generator) -> str:
+    # On the first, the usual mistakes give posterior SDs that can be told apart.
     # The last two lie near the ends of the prior, the only place where its range shows.
     for observed, size, epsilon, n in [
-        (int(rng.integers(8, 16)) / 10, 16, 0.5, 600),
+        (int(rng.integers(8, 16)) / 10, 7, 0.5, 600),
         (-int(rng.integers(43, 48)) / 10, 2, 1.2, 400),
         (int(rng.integers(43, 48)) / 10, 5, 1.5, 300),
     ]:
@@ -234,6 +239,9 @@ def which_model(answer: Any, rng: np.random.Generator) -> str:
         runs.expect_mean(truth, usual)
         # Giving each model exactly half of the proposals is right too, and a little less noisy.
         halves = np.sqrt(1 - fair * other / rate)
-        _expect_average_of_kept(runs, np.sqrt(truth * (1 - truth)), rate, n, halves)
+        ratios = [
+            (truth**-0.5, "The proportion is out of all the matches, not only the fair ones.")
+        ]
+        _expect_average_of_kept(runs, np.sqrt(truth * (1 - truth)), rate, n, halves, ratios)
     expect_simulation(answer, (heads, tosses, 2000), rng, 2000)
     return "Your estimates centre on the exact probability, and your MCSE is close to their spread."

@@ -12,7 +12,7 @@ from ..compare import expect_close
 from ..engine import HELPERS, exercise, written
 from ..feedback import Mistake
 from ..runs import Floats
-from ..shuffles import expect_sampled_test, expect_ties_kept
+from ..shuffles import FEW, NAMES, expect_sampled_test, expect_ties_kept
 
 BY_HAND = HELPERS | {"scipy.permutation_test"}
 STRICT = "Ties count as extreme: use `>=`, not `>`."
@@ -97,6 +97,8 @@ def two_sample(answer: Any, rng: np.random.Generator) -> str:
         (_upper(null), ONE_TAIL),
         (float(np.mean(null >= abs(null[0]))), ONE_TAIL),
         (1, SIGNED),
+        # Doubling counts the real labelling twice, which is like adding 1/n to the exact p.
+        (2 * _upper(-null) + 1 / FEW, "That is one tail, doubled. Count absolute differences."),
     ]
     what = "samples of 4 and 7"
     expect_sampled_test(answer, (x, y), rng, _upper(np.abs(null)), what, usual, mcse=False)
@@ -157,6 +159,22 @@ def paired_exact(answer: Any, rng: np.random.Generator) -> str:
     return "Your p-values are exact on every set of pairs tried, with no tie lost to rounding."
 
 
+def _expect_only_means_matter(answer: Any, rng: np.random.Generator) -> None:
+    """With equal numbers of cages, moving weight between cage-mates changes no valid p-value."""
+    seed, means = rng.integers(2**63), np.c_[[24.0, 31, 27, 35, 22, 29, 25, 20]]
+    results = []
+    for skew in ([1] * 8, [3, 2, 1, 3, -2, -1, -3, -2], [-2, -3, -1, -1, 3, 1, 2, 3]):
+        weights = means + np.outer(skew, [4, -1, 0, -2, -1])
+        result = call(answer, weights[:4], weights[4:], 150, np.random.default_rng(seed))
+        results.append(numbers(result, NAMES)[0])
+    if np.ptp(results) > 1e-6:
+        raise Mistake(
+            "With the same shuffles and the same mean in every cage, your p-value changes when "
+            "weight moves between cage-mates. The test is of mean weight: use each cage's mean.",
+            name="not a test of the means",
+        )
+
+
 @exercise(
     "7.4",
     hints=[
@@ -194,6 +212,12 @@ def cages(answer: Any, rng: np.random.Generator) -> str:
     expect_sampled_test(answer, (x, y), rng, 0.2, "three cages a side", usual, doubled=[0.1])
     x, y = mice([0, 1, 2, 3, 1, 2, 3, 4], 4, [3, -1, -1, -1])
     expect_ties_kept(answer, lambda unit: (x * unit, y * unit), rng)
+    _expect_only_means_matter(answer, rng)
+    # Every valid statistic is most extreme for the real labelling, which is one of 21.
+    x, y = mice([20, 24, 21, 23, 22, 0, 1], 5, [1, 0, -1])
+    usual = [(0, "No relabelling ever counts. Does each keep `len(x)` cages on the diet?")]
+    what = "five cages against two"
+    expect_sampled_test(answer, (x, y), rng, 1 / 21, what, usual, doubled=[1 / 21], mcse=False)
     return "Your p-values are those of relabelling whole cages, and your MCSE fits them."
 
 

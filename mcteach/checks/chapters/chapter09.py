@@ -315,6 +315,7 @@ def repaired_test(answer: Any, rng: np.random.Generator) -> str:
         (exact(tied, "greater", False), "You shuffle across hospitals, as the submitted test did."),
         (lower, "That is the lower tail. Large differences count."),
         (1 - lower, "Ties count as extreme: use `>=`, not `>`."),
+        (1, "Does anything get shuffled? The hospitals' labels need not be 0, 1 and 2."),
     ]
     expect_sampled_test(answer, tied, rng, exact(tied, "greater"), "three hospitals", usual)
     expect_ties_kept(answer, lambda unit: (tied[0] * unit, *tied[1:]), rng)
@@ -332,6 +333,16 @@ def repaired_test(answer: Any, rng: np.random.Generator) -> str:
     ]
     what = "a treatment that seems to do harm"
     expect_sampled_test(answer, harmful, rng, exact(harmful, "greater"), what, usual, mcse=False)
+    # The higher score of each pair is the treated one, so a hospital left out doubles p.
+    pairs = (
+        np.array([7.0, 4, 12, 11, 3, 1, 20, 16, 9, 8]),
+        np.arange(10) % 2 == 0,
+        np.arange(10) // 2,
+    )
+    left_out = "Is a hospital left unshuffled? Go through every label in `np.unique(hospital)`."
+    usual = [(p, left_out) for p in (1 / 16, 1 / 8)]
+    what = "five hospitals of two patients, labelled 0 to 4"
+    expect_sampled_test(answer, pairs, rng, 1 / 32, what, usual, mcse=False)
     return "Your p-values are those of shuffling within hospitals, and your MCSE fits them."
 
 

@@ -86,6 +86,8 @@ WRONG = {
     "6.1": [
         ("np.abs(summary - observed)", "summary - observed", "open on one side"),
         ("kept = theta[", "kept = summary[", "window alone"),
+        ("<= epsilon", "<= epsilon / 2", "half as wide"),
+        ("1 / np.sqrt(size)", "1 / size", "not 1/size"),
         ("1 / np.sqrt(size)", "1", "one observation"),
         ("np.sqrt(len(kept))", "np.sqrt(n)", "Only the kept draws"),
         ("sd / np.sqrt(len(kept))", "sd", "That is the posterior SD"),
@@ -115,6 +117,7 @@ WRONG = {
     ],
     "6.5": [
         (fair_by_the_package, "mc.proportion"),
+        ("np.sqrt(len(kept))", "np.sqrt(kept.sum())", "all the matches"),
         ("0.5, rng.random(n))", "0.5, rng.random())", "heads in"),
         ("kept = fair[", "kept = ~fair[", "other model"),
         (

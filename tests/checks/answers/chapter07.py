@@ -48,6 +48,26 @@ def cages_doubled_and_studentised(x, y, n, rng):
     return min(1, 2 * tail), 2 * np.sqrt(tail * (1 - tail) / n)
 
 
+def two_sample_doubled(x, y, n, rng):
+    sums = rng.permuted(np.tile(np.r_[x, y], (n, 1)), axis=1)[:, : len(x)].sum(axis=1) - x.sum()
+    tail = (min(np.sum(sums >= -1e-9), np.sum(sums <= 1e-9)) + 1) / (n + 1)
+    return min(1, 2 * tail), 2 * np.sqrt(tail * (1 - tail) / n)
+
+
+def cages_by_medians(x, y, n, rng):
+    return by_random_keys(np.median(x, axis=1), np.median(y, axis=1), n, rng)
+
+
+def cages_studentised_by_mice(x, y, n, rng):
+    def t(rows):
+        a, b = rows[: len(x)], rows[len(x) :]
+        return abs(a.mean() - b.mean()) / np.sqrt(a.var(ddof=1) / a.size + b.var(ddof=1) / b.size)
+
+    rows = np.r_[x, y]
+    p = (1 + np.sum([t(rng.permutation(rows)) for _ in range(n)] >= t(rows) - 1e-9)) / (n + 1)
+    return p, np.sqrt(p * (1 - p) / n)
+
+
 def with_the_package(x, y, n, rng):
     return mc.permutation_test(x, y, n=n, rng=rng, exact=False).pvalue
 
@@ -65,6 +85,7 @@ RIGHT = {
         by_shuffling_labels,
         lambda x, y, n, rng: by_random_keys(x.sum(1), y.sum(1), n, rng),
         cages_doubled_and_studentised,
+        cages_studentised_by_mice,
     ],
 }
 WRONG = {
@@ -81,6 +102,7 @@ WRONG = {
         (" - 1e-9", "", "lose ties to rounding"),
         ("gap = abs(", "gap = (", "one tail"),
         ("rng.permutation(pooled)", "rng.choice(pooled, len(pooled))", "runs of your function"),
+        (two_sample_doubled, "one tail, doubled"),
         (with_the_package, "write that step yourself"),
         ("observed = abs(", "observed = (", "observed difference negative"),
     ],
@@ -98,6 +120,8 @@ WRONG = {
             "single mice",
         ),
         ("np.abs(null)", "null", "one tail"),
+        (cages_by_medians, "each cage's mean"),
+        ("len(x)", "len(cages) // 2", "keep `len(x)` cages"),
         (">= abs(x.mean() - y.mean()) - 1e-9", "> abs(x.mean() - y.mean())", "Ties count"),
         (".mean(axis=1)\n    shuffled", "[:, 0]\n    shuffled", "runs of your function"),
         (" + 1) / (n + 1)", ") / n", "That is b/n"),

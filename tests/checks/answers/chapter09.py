@@ -112,6 +112,9 @@ WRONG = {
     ],
     "9.6": [
         ("hospital == label", "hospital >= 0", "across hospitals"),
+        ("np.unique(hospital)", "range(3)", "need not be 0, 1 and 2"),
+        ("np.unique(hospital)", "np.unique(hospital)[:3]", "left unshuffled"),
+        ("np.unique(hospital)", "range(1, hospital.max() + 1)", "left unshuffled"),
         ("null >= observed", "abs(null) >= abs(observed)", "one-sided"),
         (">= observed - 1e-9", "> observed + 1e-9", "Ties count"),
         (">= observed - 1e-9", "<= observed + 1e-9", "lower tail"),
