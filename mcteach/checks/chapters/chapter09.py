@@ -247,7 +247,7 @@ def _expect_size(
         raise Mistake("Give `test` one score for each patient, then `treated` as it came.")
     p, scores = rows[:, 0], rows[:, 1 + patients :]
     _expect_null_data(scores, baseline)
-    share, what = np.mean(p <= 0.05), f"the {runs} p-values that you got from `test`"
+    share, what = float(np.mean(p <= 0.05)), f"the {runs} p-values that you got from `test`"
     usual = [
         (1 - share, "Small p-values reject: count those at or below 0.05."),
         (p.mean(), "That is the mean p-value, not the share that reject."),
