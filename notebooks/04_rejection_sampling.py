@@ -516,4 +516,6 @@ mc.check("4.4", normal_tail)
 # Casella, *Monte Carlo Statistical Methods*, chapter 2. For production work, `scipy.stats.sampling`
 # builds fast samplers from a density.
 #
+# For homework, try [problem set 04](problems/04_problems.ipynb).
+#
 # Next: [05 · Variance reduction](05_variance_reduction.ipynb).

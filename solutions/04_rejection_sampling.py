@@ -529,6 +529,12 @@ mc.check("4.4", normal_tail)
 # it where it was.
 #
 # The line is `assert np.all(log_ratio <= 0)`, applied to every batch of proposals.
+#
+# **Rubric (5 points).**
+#
+# - 2: argues that a valid bound would have doubled the rate, to 40%.
+# - 2: says that draws are short where $\tilde p/q$ is largest, whatever the mean does.
+# - 1: gives a line that stops if any acceptance probability exceeds 1.
 
 # %% [markdown]
 # ## Summary
@@ -545,5 +551,7 @@ mc.check("4.4", normal_tail)
 # **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapter 4. Robert and
 # Casella, *Monte Carlo Statistical Methods*, chapter 2. For production work, `scipy.stats.sampling`
 # builds fast samplers from a density.
+#
+# For homework, try [problem set 04](problems/04_problems.ipynb).
 #
 # Next: [05 · Variance reduction](05_variance_reduction.ipynb).
