@@ -687,4 +687,6 @@ mc.check("1.5", coverage)
 # Carlo method", *Los Alamos Science*, special issue, 1987. Hammersley and Handscomb, *Monte Carlo
 # Methods* (1964), is the short classic.
 #
+# **Homework:** [problem set 01](problems/01_problems.ipynb).
+#
 # Next: [02 · Importance sampling](02_importance_sampling.ipynb).

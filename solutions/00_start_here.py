@@ -164,6 +164,11 @@ mc.check("0.1", shortest_piece)
 # is no longer a typical one. It also needs the answer to be known already. In a real problem you
 # would be choosing the answer that you hoped for. With time for more runs, average them all, which
 # really does reduce the error.
+#
+# **Rubric (2 points).**
+#
+# - 1: says that both results are within Monte Carlo error of 1/4, so neither suggests a fault.
+# - 1: says that choosing a seed by its result misstates the accuracy, or needs the answer already.
 
 # %% [markdown]
 # ## The road ahead

@@ -700,6 +700,12 @@ for n in [10, 30, 100, 1000]:
 # Wilson interval 0 to 0.0019."
 #
 # A relative error of 10% takes about 100 hits, so about $100/10^{-4}$, or a million, populations.
+#
+# **Rubric (5 points).**
+#
+# - 2: says that no hits makes the estimated MCSE zero, and does not show that loss is impossible.
+# - 2: reports the count with an upper limit, such as Wilson's 0.0019.
+# - 1: asks for about a million populations.
 
 # %% [markdown]
 # ## Summary
@@ -718,5 +724,7 @@ for n in [10, 30, 100, 1000]:
 # ground with more theory. Nicholas Metropolis tells the history in "The beginning of the Monte
 # Carlo method", *Los Alamos Science*, special issue, 1987. Hammersley and Handscomb, *Monte Carlo
 # Methods* (1964), is the short classic.
+#
+# **Homework:** [problem set 01](problems/01_problems.ipynb).
 #
 # Next: [02 · Importance sampling](02_importance_sampling.ipynb).
