@@ -630,4 +630,6 @@ mc.check("3.5", largest_dimension)
 # truncation of Ionides (2008). Art Owen, *Monte Carlo theory, methods and examples*, chapter 9, on
 # diagnostics and defensive mixtures. The ArviZ library has these tools for production work.
 #
+# **Homework.** [Problem set 03](problems/03_problems.ipynb) has more failures to foresee and to cure.
+#
 # Next: [04 · Rejection sampling](04_rejection_sampling.ipynb).

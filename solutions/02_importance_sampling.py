@@ -642,6 +642,12 @@ print("{:.2e} ± {:.0e}".format(*result), f"exact {stats.gamma.sf(40, 10):.2e}")
 #
 # Below 4.5, $h$ is zero, so a plain estimate loses nothing by staying away. A self-normalised one
 # would, since its denominator needs the whole target.
+#
+# **Rubric (5 points).**
+#
+# - 2: says that the support condition fails, and that the runs estimate $\mathrm{P}(Z > 4.6)$.
+# - 2: says that more draws leave the bias, which neither the MCSE nor repeated runs can show.
+# - 1: explains that $h$ is zero below 4.5.
 
 # %% [markdown]
 # ## Summary
@@ -656,5 +662,7 @@ print("{:.2e} ± {:.0e}".format(*result), f"exact {stats.gamma.sf(40, 10):.2e}")
 #
 # **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapter 9. Robert and
 # Casella, *Monte Carlo Statistical Methods*, chapter 3.
+#
+# **Homework.** [Problem set 02](problems/02_problems.ipynb) has you design the proposals yourself.
 #
 # Next: [03 · When importance sampling fails](03_when_importance_sampling_fails.ipynb).

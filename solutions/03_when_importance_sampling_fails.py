@@ -587,6 +587,14 @@ try_scales(cauchy_mean)
 # The repair has two parts. Ask for something that exists, such as the median or
 # $\mathrm{P}(|X| > 5)$. And use a proposal with tails as heavy as the target's, as in the next
 # exercise.
+#
+# **Rubric (8 points).**
+#
+# - 1: reports that the ESS passes most often at scales 2.5 and 3, in about half of the runs.
+# - 2: says that the mean does not exist, so that no estimate of it may be reported.
+# - 2: shows that the weights have infinite variance at every scale.
+# - 1: explains that the runs which pass are those that saw least of the tails.
+# - 2: proposes a quantity that exists, and a proposal with heavy enough tails.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 3.4: a defensive proposal (12 min)
@@ -673,5 +681,7 @@ largest_dimension(1.2, 10**6, 100), largest_dimension(1.2, 10**9, 100)
 # sampling", *Journal of Machine Learning Research* 25 (2024), which also discusses the $\sqrt n$
 # truncation of Ionides (2008). Art Owen, *Monte Carlo theory, methods and examples*, chapter 9, on
 # diagnostics and defensive mixtures. The ArviZ library has these tools for production work.
+#
+# **Homework.** [Problem set 03](problems/03_problems.ipynb) has more failures to foresee and to cure.
 #
 # Next: [04 · Rejection sampling](04_rejection_sampling.ipynb).
