@@ -128,7 +128,7 @@ mc.check("P2.1", least_variance)
 # $$\theta = \log \frac{r}{1 - r} - \log \frac{p}{1 - p} .$$
 #
 # In the example $\theta = 2.94$, $B = 4.9 \times 10^{-10}$, and the limit of $\mathrm{ESS}/n$ is
-# $3.4 \times 10^{-5}$. That need not worry us. The large weights belong to blocks with few errors,
+# $3.5 \times 10^{-5}$. That need not worry us. The large weights belong to blocks with few errors,
 # whose terms are zero, and every term lies between 0 and $B$.
 #
 # **Rubric (10 points).**

@@ -19,7 +19,7 @@ def test_the_block_of_127_bits():
     log_p = stats.binom.logpmf(errors, 127, 0.005)
     log_w = log_p - stats.binom.logpmf(errors, 127, 11 / 127)
     assert f"{log_w[0] - log_w[1]:.2f} {np.exp(log_w[11]):.1e}" == "2.94 4.9e-10"
-    assert f"{1 / np.exp(log_p + log_w).sum():.1e}" == "3.4e-05"
+    assert f"{1 / np.exp(log_p + log_w).sum():.1e}" == "3.5e-05"
 
 
 def test_the_loss_recursion_agrees_with_listing_every_year():

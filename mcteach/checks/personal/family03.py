@@ -51,7 +51,7 @@ def pump(dice: Dice) -> Task:
         judge,
         [
             "Sketch harm × density. Which part of it will the colleague's draws never see?",
-            "Use a mixture. Whichever part made a draw, divide by the density of the whole mixture.",
+            "Use a mixture. Whichever part made a draw, divide by the whole mixture's density.",
         ],
     )
 
