@@ -42,7 +42,7 @@ def expect_sampled_test(
         mistakes = [(tail * factor, advice) for tail, factor in counts]
     count = _recognise(runs, counts, mistakes)
     noisiest = max(_sd(each, FEW) for each in counts)
-    runs.expect_sd(0, 1.1 * noisiest, "Make a fresh shuffle for each of the n relabellings.")
+    runs.expect_sd(0, 1.1 * noisiest, "Is each of the n shuffles fresh, and counted once?")
     if not mcse:
         return
     runs = Runs(answer, (*args, MANY), rng, f"{what}, with n = {MANY}", NAMES, times=30)
