@@ -524,4 +524,6 @@ mc.check("7.4", cage_test)
 # Applications in Genetics and Molecular Biology* 9 (2010). Each data set's source and licence is in
 # its `.attrs`. For production work, see `scipy.stats.permutation_test`, and coin in R.
 #
+# For homework, there is [problem set 07](problems/07_problems.ipynb).
+#
 # Next: [08 · Reporting Monte Carlo error](08_reporting_monte_carlo_error.ipynb).

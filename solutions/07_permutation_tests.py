@@ -532,6 +532,12 @@ mc.check("7.4", cage_test)
 #
 # Use more cages with fewer mice in each. Twelve cages of ten give 924 relabellings. Better still,
 # if it can be done, put both diets in every cage and stratify.
+#
+# **Rubric (5 points).**
+#
+# - 2: counts 20 relabellings, and gives $2/20 = 0.1$ as the smallest two-sided p-value.
+# - 2: says that the 0.0001 shows only that cages differ, for whatever reason.
+# - 1: proposes more and smaller cages, or both diets in each cage.
 
 # %% [markdown]
 # ## Summary
@@ -549,5 +555,7 @@ mc.check("7.4", cage_test)
 # Science* 19 (2004). Phipson and Smyth, "Permutation p-values should never be zero", *Statistical
 # Applications in Genetics and Molecular Biology* 9 (2010). Each data set's source and licence is in
 # its `.attrs`. For production work, see `scipy.stats.permutation_test`, and coin in R.
+#
+# For homework, there is [problem set 07](problems/07_problems.ipynb).
 #
 # Next: [08 · Reporting Monte Carlo error](08_reporting_monte_carlo_error.ipynb).

@@ -282,6 +282,13 @@ print("real scatter over claimed:", mc.Estimate(factor, factor / np.sqrt(2000), 
 # *assumed*, by writing a 2 into the formula, and never measured. The third is that the 2,000 values
 # are treated as independent. Each of the last two understates the error by $\sqrt 2$. Taking the
 # MCSE from the pair means would have revealed the loss at once.
+#
+# **Rubric (8 points).**
+#
+# - 3: measures a variance ratio near 1/2, and a real scatter near twice the MCSE.
+# - 2: says that $h$ is even, so that each partner repeats a value.
+# - 2: says that the gain was assumed, by writing a 2 into the formula.
+# - 1: says that the MCSE should come from the pair means.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 9.4: repair it (10 min)
@@ -529,6 +536,13 @@ for measure in ["bias", "empirical_se", "model_se", "coverage"]:
 # The MCSE leaves out the model. The answer comes from years about four SDs worse than average,
 # where nobody has data to show that the economy is normal. A heavier tail would change it by orders
 # of magnitude.
+#
+# **Rubric (10 points).**
+#
+# - 2: says what method was used, and why it suits the problem.
+# - 2: gives an estimate near $1.4 \times 10^{-5}$, with its MCSE.
+# - 4: from repeated runs, compares the centre with the truth and the scatter with the MCSE.
+# - 2: says that the MCSE leaves out the model, and above all the normal tail.
 
 # %% [markdown]
 # ## Summary
@@ -543,6 +557,8 @@ for measure in ["bias", "empirical_se", "model_se", "coverage"]:
 #
 # **Further reading.** Morris, White and Crowther (2019), cited in chapter 08, has advice on
 # checking the code of a simulation study.
+#
+# For homework, there is [problem set 09](problems/09_problems.ipynb).
 #
 # That completes the main course. Two further chapters follow, starting with
 # [10 · Quasi-Monte Carlo](10_quasi_monte_carlo.ipynb).
