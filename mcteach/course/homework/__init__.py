@@ -3,6 +3,7 @@
 `selection` finds what exercises need, `notebook` lays it out, and `assign` releases it.
 `submissions` reads what was handed in, `runner` runs it, `grade` has nbgrader score it, and
 `marks` writes the table. After that, `revise` changes points and `verdicts` keeps the marks given.
+`personal`, `identity` and `worked` serve personal problems, and `review` flags doubtful marks.
 Course folders refer to `settings.configure` and `hidden.require` by name,
 so those two can never be moved.
 """

@@ -15,6 +15,7 @@ from nbgrader.converters import GenerateAssignment
 
 import mcteach
 from mcteach.checks import engine
+from mcteach.checks.personal import NAMES, family, problem
 from mcteach.course.authoring.pairs import ipynb_text
 from mcteach.course.authoring.source import BuildError, read_source, sources
 from mcteach.course.authoring.student_copy import student_copy
@@ -23,8 +24,10 @@ from mcteach.course.files import write_atomically
 from mcteach.course.homework import HomeworkError, revise
 from mcteach.course.homework.folder import CONFIG, Assignment
 from mcteach.course.homework.notebook import instructor_copy
+from mcteach.course.homework.personal import EXAMPLE, stored_solutions
 from mcteach.course.homework.runner import Runner
 from mcteach.course.homework.selection import Chapter, select
+from mcteach.course.homework.worked import worked_answer, worked_file
 
 READY: dict[str, list[str]] = tomllib.loads(
     Path(__file__).with_name("ready.toml").read_text(encoding="utf-8")
@@ -59,14 +62,22 @@ def assign(
         paths = [*(_chapter_files(solutions, required=True) if solutions else []), *private]
         _revise(assignment, asked if exercises else None, paths, existing)
         return
-    chapters = select([*_chapter_files(solutions, required=not private), *private], list(asked))
+    personal = sorted(n for n in asked if n in NAMES)
+    files = _chapter_files(solutions, required=bool(personal) or not private)
+    common = [n for n in asked if n not in personal]
+    chapters = select([*files, *private], common) if common else []
+    worked = {n: _example_answer(n, name, files[0].parent) for n in personal}
     minutes = {n: m for chapter in chapters for n, m in chapter.minutes.items()}
+    minutes |= {n: family(n).minutes for n in personal}
     points = {n: worth or max(minutes[n], 1) for n, worth in asked.items()}
     _refuse_leaks(chapters)
     assignment.keep_out_of_git()
-    notebook = instructor_copy(name, chapters, points, assignment.secret())
+    notebook = instructor_copy(name, chapters, points, assignment.secret(), worked)
     _refuse_changed_cells(assignment, notebook)
     _try_model_answers(notebook)
+    for n in personal:  # grading may be done where there is only the course folder
+        copy = worked_file(n, stored_solutions(assignment.root, name))
+        write_atomically(copy, worked_file(n, files[0].parent).read_bytes())
     _release(assignment, notebook, existing)
 
     listed = ", ".join(f"{n} ({points[n]:g})" for n in minutes if n in points)
@@ -77,7 +88,18 @@ def assign(
         print(f"Included for no points, because others build on them: {', '.join(extra)}.")
     if any(chapter.path not in private for chapter in chapters):
         print("The solutions to the course's own exercises are public.")
+    if personal:
+        print("Tell students which id to type: it chooses their personal problems.")
     print(f"Hand out {release}")
+
+
+def _example_answer(name: str, assignment: str, solutions: Path) -> str:
+    if not (path := worked_file(name, solutions)).is_file():
+        raise HomeworkError(
+            f"the worked answers to {name} should be in {path}. "
+            "Add --solutions CLONE/solutions, for a whole clone of the course."
+        )
+    return worked_answer(problem(name, EXAMPLE, assignment=assignment), solutions)[1]
 
 
 def _has_submissions(assignment: Assignment) -> bool:
@@ -142,6 +164,9 @@ def _points(exercises: Sequence[str]) -> dict[str, float | None]:
     asked: dict[str, float | None] = {}
     for word in " ".join(exercises).replace(", ", " ").split():
         name, given, number = word.partition("=")
+        name = name.upper()
+        if name.startswith("V") and name not in NAMES:
+            raise HomeworkError(f"there is no problem {name}. Choose from {', '.join(NAMES)}.")
         if name in asked:
             raise HomeworkError(f"exercise {name} is listed twice. List it once.")
         try:

@@ -19,6 +19,8 @@ from mcteach.course.files import write_atomically
 from mcteach.course.homework import HomeworkError, marks, submissions
 from mcteach.course.homework.folder import Assignment, read_record, write_record
 from mcteach.course.homework.marks import Student
+from mcteach.course.homework.personal import ID_LABEL, id_in, label_of, problem_checked
+from mcteach.course.homework.review import review
 from mcteach.course.homework.runner import STOPPED
 from mcteach.course.homework.verdicts import verdicts
 
@@ -69,6 +71,8 @@ def grade(
         save()
         print(f"  {s}: {'graded' if graded else 'NOT GRADED'}", flush=True)
 
+    review(assignment, students)
+    save()
     rows = marks.rows(assignment, students)
     _write_feedback(assignment, rows)
     if table.exists() and _digest(table.read_bytes()) != written:
@@ -87,7 +91,10 @@ def grade(
         if row["notes"]:
             print(f"{row['student']} ({row['status']}): {row['notes']}")
     statuses = [row["status"] for row in rows]
-    print(", ".join(f"{statuses.count(status)} {status}" for status in marks.STATUSES) + ".")
+    counted = [*marks.STATUSES, *{marks.FLAGGED} & set(statuses)]
+    print(", ".join(f"{statuses.count(status)} {status}" for status in counted) + ".")
+    if marks.FLAGGED in statuses:
+        print("To settle a flag, type a mark for that cell in Formgrader, and run this again.")
     print(f"Marks: {table}\nFeedback: {assignment.notebook('feedback', 'STUDENT').parent}")
     return marks.NOT_GRADED not in statuses
 
@@ -229,8 +236,10 @@ def _answers(notebook: NotebookNode) -> dict[str, list[str]]:
     answers, since = {}, []
     for cell in notebook.cells:
         metadata = cell.metadata.get("nbgrader", {})
-        if metadata.get("solution") or not metadata:
+        if (metadata.get("solution") or not metadata) and label_of(cell) != ID_LABEL:
             since.append(cell.source)
+        if problem_checked(cell):
+            since.append(id_in(notebook))
         if metadata.get("grade"):
             answers[metadata["grade_id"]], since = since, []
     return answers

@@ -3,6 +3,7 @@
 import importlib
 import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import mcteach
@@ -10,18 +11,33 @@ import mcteach
 CONFIRMATION = "Passed the hidden checks."
 
 
-def require(exercise: str, answer: Any, seeds: Sequence[int], judge: str = "") -> None:
+def require(
+    exercise: str,
+    answer: Any,
+    seeds: Sequence[int],
+    judge: str = "",
+    *,
+    student: str | None = None,
+    assignment: str = "",
+) -> None:
     """Raise AssertionError unless the answer passes at every seed.
 
     The checks are loaded afresh, so it does not matter what the notebook has done to `mc.check`.
-    `judge` is the code that registers a private exercise.
+    `judge` is the code that registers a private exercise. `student` and `assignment` choose a
+    personal problem.
     """
+    if student == "":
+        raise AssertionError("No id was typed, so there is no problem to check this against.")
     theirs = _unload_checks()
     try:
-        check = importlib.import_module("mcteach.checks").check
+        checks = importlib.import_module("mcteach.checks")
         exec(judge, {})
+        if student is None:
+            check = partial(checks.check, exercise)
+        else:
+            check = checks.problem(exercise, student, assignment=assignment).check
         for seed in seeds:
-            if not (feedback := check(exercise, answer, rng=seed)).passed:
+            if not (feedback := check(answer, rng=seed)).passed:
                 raise AssertionError(repr(feedback))
     finally:
         _unload_checks()

@@ -12,6 +12,7 @@ from mcteach.course.homework import HomeworkError
 from mcteach.course.homework.folder import Assignment
 
 STATUSES = COMPLETE, TO_MARK, NOT_GRADED = "complete", "to mark by hand", "not graded"
+FLAGGED = "flagged for review"
 UNMARKED = "unmarked"
 
 
@@ -27,6 +28,8 @@ class Student:
     file_notes: list[str] = field(default_factory=list)
     repairs: list[str] = field(default_factory=list)
     run_notes: list[str] = field(default_factory=list)
+    typed_id: str | None = None  # for personal problems: empty if left blank, None if not asked
+    flags: dict[str, list[str]] = field(default_factory=dict)  # causes by cell, settled or not
 
 
 def rows(assignment: Assignment, students: dict[str, Student]) -> list[dict[str, Any]]:
@@ -39,6 +42,7 @@ def rows(assignment: Assignment, students: dict[str, Student]) -> list[dict[str,
             columns.setdefault(f"ex {exercise}" if exercise else label, []).append(label)
 
     table = []
+    personal = any(student.typed_id is not None for student in students.values())
     with assignment.gradebook() as gradebook:
         out_of = gradebook.find_assignment(assignment.name).max_score
         known = {s.student.id: s for s in gradebook.assignment_submissions(assignment.name)}
@@ -48,6 +52,7 @@ def rows(assignment: Assignment, students: dict[str, Student]) -> list[dict[str,
             if len(student.versions) > 1:
                 notes.append("this replaces an earlier submission")
             row: dict[str, Any] = {"student": name, "file": student.file, "status": NOT_GRADED}
+            row |= {"typed id": student.typed_id or ""} if personal else {}
             row |= dict.fromkeys([*columns, "so far", "total"], "")
             if name in known and (student.graded_with or not student.versions):
                 grades = {g.name: g for book in known[name].notebooks for g in book.grades}
@@ -57,12 +62,20 @@ def rows(assignment: Assignment, students: dict[str, Student]) -> list[dict[str,
                     if grades[label].manual_score == mark and grades[label].needs_manual_grade
                 ]
                 notes += outdated
+                flagged = {label for label in student.flags if grades[label].needs_manual_grade}
+                notes += [
+                    f"{label} {'is flagged' if label in flagged else 'was reviewed'}: {cause}"
+                    for label, causes in student.flags.items()
+                    for cause in causes
+                ]
                 for column, labels in columns.items():
-                    row[column] = _sum([grades[label] for label in labels])
+                    marked = _sum([grades[label] for label in labels])
+                    row[column] = UNMARKED if flagged & set(labels) else marked
                 waiting = bool(outdated) or UNMARKED in [row[column] for column in columns]
-                row["so far"] = _sum([g for g in grades.values() if _sum([g]) != UNMARKED])
+                trusted = [g for label, g in grades.items() if label not in flagged]
+                row["so far"] = _sum([g for g in trusted if _sum([g]) != UNMARKED])
                 row["total"] = UNMARKED if waiting else row["so far"]
-                row["status"] = TO_MARK if waiting else COMPLETE
+                row["status"] = FLAGGED if flagged else TO_MARK if waiting else COMPLETE
             table.append(row | {"out of": round(out_of, 6), "notes": "; ".join(notes)})
     if not table:
         raise HomeworkError(f"nothing is graded yet. Run `mcteach grade {assignment.name} FOLDER`.")

@@ -4,13 +4,15 @@ import ast
 import hashlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 from nbformat import NotebookNode, from_dict
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from mcteach.checks.personal import family
 from mcteach.course.authoring.kernel_advice import add_kernel_advice
 from mcteach.course.authoring.source import METADATA, tag
-from mcteach.course.homework import HomeworkError
+from mcteach.course.homework import HomeworkError, personal
 from mcteach.course.homework.folder import FORMAT
 from mcteach.course.homework.selection import Chapter
 
@@ -27,11 +29,20 @@ add cells. Before you hand in this file, restart the kernel, run every cell, and
 
 
 def instructor_copy(
-    name: str, chapters: Sequence[Chapter], points: Mapping[str, float], secret: str
+    name: str,
+    chapters: Sequence[Chapter],
+    points: Mapping[str, float],
+    secret: str,
+    worked: Mapping[str, str] | None = None,
 ) -> NotebookNode:
-    """The assignment with its model answers and hidden tests."""
+    """The assignment with its model answers and hidden tests.
+
+    `worked` has the example student's answer to each personal problem.
+    """
     instructions = INSTRUCTIONS.format(name=name, points=sum(points.values()))
     cells = [_cell("markdown", instructions, "instructions")]
+    if worked:
+        cells += _ask_for_id()
     for number, chapter in enumerate(chapters, 1):
         title = re.match(r"# (.+)", chapter.cells[0].source)
         if title and 0 not in chapter.taken:
@@ -44,6 +55,8 @@ def instructor_copy(
                     cells += _exercise(chapter, exercise, worth, f"{secret} {name}")
             else:
                 cells.append(_cell(cell.cell_type, text, f"setup-{number}-{index}"))
+    for problem, code in (worked or {}).items():
+        cells += _personal(problem, code, points[problem], name, secret)
     metadata = {"kernelspec": METADATA["kernelspec"], "mcteach": {"format": FORMAT, "name": name}}
     notebook = new_notebook(cells=cells, metadata=from_dict(metadata))
     add_kernel_advice(notebook)
@@ -61,8 +74,7 @@ def _exercise(chapter: Chapter, name: str, points: float, secret: str) -> Iterat
         repeats = sum(tag(earlier) == tag(cell) for earlier in cells[:position])
         label = f"{kind}-{name.replace('.', '-')}" + (f"_{repeats + 1}" if repeats else "")
         if kind == "exercise":
-            worth = f"{points:g} point{'s' * (points != 1)}"
-            worth = worth if points else "No points: another exercise builds on this one"
+            worth = _worth(points) if points else "No points: another exercise builds on this one"
             made = _cell("markdown", f"{text}\n\n**{worth}.**", label)
         elif kind == "check":
             hidden = _hidden_tests(text, f"{secret} {label}", chapter.judge_code(name))
@@ -78,12 +90,46 @@ def _exercise(chapter: Chapter, name: str, points: float, secret: str) -> Iterat
         yield made
 
 
-def _hidden_tests(check: str, secret: str, judge: str) -> str:
+def _ask_for_id() -> Iterator[NotebookNode]:
+    yield _cell("code", personal.IMPORTS, "setup-personal")
+    yield _cell("markdown", personal.ASK_FOR_ID, "ask-for-id")
+    cell = _cell("code", personal.ID_CELL.format(personal.EXAMPLE), personal.ID_LABEL, answer=True)
+    cell.metadata["mcteach"] = {"blank": personal.ID_CELL.format("")}
+    yield cell
+
+
+def _personal(
+    name: str, worked: str, points: float, assignment: str, secret: str
+) -> list[NotebookNode]:
+    forms = family(name)
+    heading = personal.INTRODUCTION.format(name=name, title=forms.title, minutes=forms.minutes)
+    show = partial(personal.WITH_PROBLEM.format, name=name, assignment=assignment)
+    whose = "student=student_id", f"assignment={assignment!r}"
+    seeds_from = f"{secret} {assignment} check-{name}"
+    hidden = _hidden_tests(f"check({name!r}, answer)", seeds_from, "", *whose)
+    cells = [
+        _cell("markdown", f"{heading}\n\n**{_worth(points)}.**", f"exercise-{name}"),
+        _cell("code", show(shown="problem"), f"statement-{name}"),
+        starter := _cell("code", worked, f"starter-{name}", answer=True),
+        _cell("code", show(shown="problem.check(answer)") + hidden, f"check-{name}", points),
+    ]
+    for cell in cells:
+        cell.metadata["mcteach"] = {"exercise": name}
+    starter.metadata["mcteach"]["blank"] = forms.starter.strip()
+    return cells
+
+
+def _worth(points: float) -> str:
+    return f"{points:g} point{'s' * (points != 1)}"
+
+
+def _hidden_tests(check: str, secret: str, judge: str, *keywords: str) -> str:
     *_, last = ast.parse(check).body
     assert isinstance(last, ast.Expr) and isinstance(last.value, ast.Call)  # read_source saw to it
     arguments = [ast.unparse(argument) for argument in last.value.args]
     digests = (hashlib.sha256(f"{secret} {i}".encode()).hexdigest() for i in range(HIDDEN_SEEDS))
     arguments.append(f"seeds={[int(digest[:15], 16) for digest in digests]}")
+    arguments += keywords
     if judge:
         arguments.append(f"judge={judge!r}")
     # run_module reads the file again, whatever the notebook has done to the imported module.

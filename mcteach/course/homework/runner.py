@@ -14,6 +14,7 @@ from traitlets import Dict, Integer
 from mcteach.course.homework import CELL_SECONDS, HomeworkError
 from mcteach.course.homework.hidden import CONFIRMATION
 from mcteach.course.homework.inert import make_inert
+from mcteach.course.homework.personal import code_for_marking
 from mcteach.course.homework.verdicts import fingerprints
 from mcteach.course.kernel import Kernel, run_to_the_end, start_kernel
 from mcteach.course.time_limit import time_limit
@@ -37,7 +38,8 @@ class Runner(NbGraderPreprocessor):
             if fingerprint in self.verdicts:
                 cells.pop(index).outputs = from_dict(self.verdicts[fingerprint])
         tests = {i for i, c in cells.items() if utils.is_grade(c) and not utils.is_solution(c)}
-        with closing(run_to_the_end(cells, lambda: self._kernel(folder), once=tests)) as endings:
+        run = run_to_the_end(cells, lambda: self._kernel(folder), once=tests)
+        with _in_place(nb, code_for_marking(nb)), closing(run) as endings:
             for index, ending in endings:
                 cell = cells[index]
                 if ending.overran:
@@ -59,6 +61,19 @@ class Runner(NbGraderPreprocessor):
             kernel.timeout_func = lambda cell: time_limit(cell.source, self.timeout)
             kernel.run(new_code_cell(PRELUDE), store_history=False)
             yield kernel
+
+
+@contextmanager
+def _in_place(nb: NotebookNode, code: dict[int, str]) -> Iterator[None]:
+    """Give some cells other code while they are run."""
+    own = {index: nb.cells[index].source for index in code}
+    for index, source in code.items():
+        nb.cells[index].source = source
+    try:
+        yield
+    finally:
+        for index, source in own.items():
+            nb.cells[index].source = source
 
 
 def _stops(nb: NotebookNode) -> int:

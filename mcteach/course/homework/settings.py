@@ -1,5 +1,6 @@
 """Our steps in nbgrader's pipelines. A course's nbgrader_config.py calls `configure` by name."""
 
+from pathlib import Path
 from typing import Any
 
 from nbformat import NotebookNode
@@ -9,9 +10,13 @@ from nbgrader.api import Gradebook
 from nbgrader.converters import Autograde, GenerateAssignment, GenerateFeedback
 from traitlets.config import Config
 
+from mcteach.checks.personal import problem
 from mcteach.course.authoring.markers import remove_answers
 from mcteach.course.exercises import INVITATION
+from mcteach.course.homework.inert import make_inert
+from mcteach.course.homework.personal import id_in, problem_checked, stored_solutions
 from mcteach.course.homework.runner import Runner
+from mcteach.course.homework.worked import worked_cells
 
 
 class Starters(preprocessors.ClearSolutions):
@@ -20,7 +25,10 @@ class Starters(preprocessors.ClearSolutions):
     def preprocess_cell(self, cell: NotebookNode, resources: Any, cell_index: int) -> Any:
         if "mcteach" not in cell.metadata or not utils.is_solution(cell):
             return super().preprocess_cell(cell, resources, cell_index)
-        cell.source = remove_answers(cell.source) if cell.cell_type == "code" else INVITATION
+        if "blank" in cell.metadata.mcteach:
+            cell.source = cell.metadata.mcteach.pop("blank")
+        else:
+            cell.source = remove_answers(cell.source) if cell.cell_type == "code" else INVITATION
         return cell, resources
 
 
@@ -30,11 +38,14 @@ class Grades(preprocessors.GetGrades):
     gradebook: Gradebook
 
     def preprocess(self, nb: NotebookNode, resources: Any) -> Any:
-        self.unmarked = False
+        self.unmarked = self.flagged = False
         nb, resources = super().preprocess(nb, resources)
         if self.unmarked:
             notice = "**This score is not final:** some written answers are not marked yet."
             nb.cells.insert(0, new_markdown_cell(notice, id="not-final"))
+        if self.flagged:
+            notice = "**This score is not final:** an answer is flagged for the marker's review."
+            nb.cells.insert(0, new_markdown_cell(notice, id="flagged"))
         return nb, resources
 
     def preprocess_cell(self, cell: NotebookNode, resources: Any, cell_index: int) -> Any:
@@ -46,7 +57,27 @@ class Grades(preprocessors.GetGrades):
                 self.unmarked = True
                 comment = cell.metadata.nbgrader.get("comment") or ""
                 cell.metadata.nbgrader.comment = f"Not marked yet. {comment}"
+            elif grade.needs_manual_grade:
+                self.flagged |= grade.manual_score is None or not utils.is_solution(cell)
         return cell, resources
+
+
+class WorkedAnswers(preprocessors.NbGraderPreprocessor):
+    """Follow the test of a personal problem with that student's statement and worked answer."""
+
+    def preprocess(self, nb: NotebookNode, resources: Any) -> Any:
+        student, assignment = id_in(nb), resources["nbgrader"]["assignment"]
+        above = Path(resources["metadata"]["path"]).resolve().parents
+        course = next((folder for folder in above if (folder / "mcteach.json").exists()), Path())
+        for index, cell in reversed(list(enumerate(nb.cells))):
+            if student and (name := problem_checked(cell)):
+                theirs = problem(name, student, assignment=assignment)
+                cells = worked_cells(theirs, stored_solutions(course, assignment))
+                for number, new in enumerate(cells):
+                    new.id = f"worked-{name}-{number}"
+                    make_inert(new)
+                nb.cells[index + 1 : index + 1] = cells
+        return nb, resources
 
 
 def configure(config: Config) -> None:
@@ -54,7 +85,7 @@ def configure(config: Config) -> None:
     ours = {
         preprocessors.ClearSolutions: [Starters],
         preprocessors.Execute: [Runner],
-        preprocessors.GetGrades: [Grades, preprocessors.ClearHiddenTests],
+        preprocessors.GetGrades: [Grades, preprocessors.ClearHiddenTests, WorkedAnswers],
     }
     for converter, pipeline in [
         (GenerateAssignment, "preprocessors"),

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from nbformat import NotebookNode
 from nbgrader import utils
 
+from mcteach.course.homework.personal import id_in, problem_checked
+
 Verdicts = dict[str, list[NotebookNode]]  # a test's outputs, by its fingerprint
 
 
@@ -35,6 +37,7 @@ def fingerprints(notebook: NotebookNode) -> dict[int, str]:
         if utils.is_grade(cell) and not utils.is_solution(cell):
             if "mcteach" in cell.metadata:
                 used = _used(_code(cell.source), above)
+                used += [id_in(notebook)] if problem_checked(cell) else []
                 found[index] = hashlib.sha256(repr(used).encode()).hexdigest()
         elif utils.is_locked(cell):
             above += [code for code in _set_up(cell.source) if code not in above]

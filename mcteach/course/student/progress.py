@@ -8,15 +8,17 @@ from pathlib import Path
 from mcteach.checks.feedback import title
 from mcteach.course.chapters import course_files
 from mcteach.course.exercises import ID, INVITATION, course_order, read_heading
+from mcteach.course.homework.identity import NO_ID, typed_id
 from mcteach.course.reading import Cell, NotebookError, read_cells
 from mcteach.course.student import workfolder
 from mcteach.course.student.rerun import Outcome, run_cells
 
 PASSED, WRITTEN, WRONG = "passed", "written", "not yet right"
-UNATTEMPTED, MISSING = "not attempted", "check cell missing"
+UNATTEMPTED, MISSING, NEEDS_ID = "not attempted", "check cell missing", "waiting for your id"
 VERDICTS = {"passed": PASSED, "not yet right": WRONG, "not attempted yet": UNATTEMPTED}
 
 CHECK_CALL = re.compile(rf"""^[^#\n]*\bcheck\(\s*(?:exercise=)?(?:["']|(?=\d))({ID})""", re.M)
+PERSONAL_CHECK = re.compile(r"""^[^#\n]*\bproblem\(\s*["'](V\d+)["'](?=(?s:.*)\.check\()""", re.M)
 
 
 @dataclass
@@ -44,12 +46,17 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
     code = {index: cell.text for index, cell in enumerate(cells) if cell.kind == "code"}
     outcomes = run_cells(code, path.parent, seconds)
 
+    asked = any("student_id, assignment=" in text for text in code.values())
+    no_id = asked and not typed_id(code.values())
+
     lines: list[str] = []
     counts: Counter[str] = Counter()
     for name in sorted(exercises, key=course_order):
         exercise = exercises[name]
         status, message = PASSED, ""
-        if exercise.coded or not exercise.in_words:
+        if no_id and name.startswith("V"):
+            status, message = NEEDS_ID, NO_ID
+        elif exercise.coded or not exercise.in_words:
             status, message = _coded_status(name, exercise, outcomes)
         if exercise.in_words and status == PASSED:
             status, message = _written_status(exercise, cells, original)
@@ -63,7 +70,7 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
     ]
     if faults:
         lines += ["", "Cells that did not finish:", *faults]
-    statuses = [PASSED, WRITTEN, WRONG, UNATTEMPTED, MISSING]
+    statuses = [PASSED, WRITTEN, WRONG, UNATTEMPTED, MISSING, NEEDS_ID]
     summary = ", ".join(f"{counts[status]} {status}" for status in statuses if counts[status])
     return [*lines, "", f"In all: {summary}."], set(counts) <= {PASSED, WRITTEN}
 
@@ -82,7 +89,7 @@ def find_exercises(cells: list[Cell]) -> dict[str, Exercise]:
             current.section.append(index)
             current.in_words |= text == INVITATION
         if kind == "code":
-            for name in CHECK_CALL.findall(text):
+            for name in CHECK_CALL.findall(text) + PERSONAL_CHECK.findall(text):
                 exercises.setdefault(name, Exercise()).checks.append(index)
                 exercises[name].coded = True
     return exercises
@@ -101,6 +108,8 @@ def _original(path: Path, cells: list[Cell]) -> list[Cell]:
 
 
 def _coded_status(name: str, exercise: Exercise, outcomes: dict[int, Outcome]) -> tuple[str, str]:
+    if not exercise.checks and name.startswith("V"):
+        return MISSING, "Copy its check cell from the assignment as it was handed out."
     if not exercise.checks:
         return MISSING, f'Add a cell with `mc.check("{name}", your_function)` after your answer.'
     verdict = re.compile(rf"{re.escape(title(name))}: ({'|'.join(VERDICTS)})\. ?(.*)")

@@ -17,11 +17,14 @@ pytest.importorskip("nbgrader", reason="homework needs the instructor extra")
 import mcteach  # noqa: E402
 from mcteach.checks.engine import exercises  # noqa: E402
 from mcteach.course import cli  # noqa: E402
-from mcteach.course.authoring.source import read_source, sources  # noqa: E402
+from mcteach.course.authoring.source import read_source, sources, tag  # noqa: E402
+from mcteach.course.chapters import is_problem_set  # noqa: E402
+from mcteach.course.exercises import read_rubric  # noqa: E402
 from mcteach.course.homework import commands, selection  # noqa: E402
-from mcteach.course.homework.assign import READY  # noqa: E402
+from mcteach.course.homework.assign import READY, _problem_sets  # noqa: E402
 from mcteach.course.homework.hidden import CONFIRMATION  # noqa: E402
 from mcteach.course.homework.notebook import instructor_copy  # noqa: E402
+from mcteach.course.homework.settings import Starters  # noqa: E402
 
 ROOT = Path(__file__).parents[3]
 CHAPTERS = sources(ROOT / "solutions")
@@ -119,6 +122,24 @@ def test_ready_assignments_cover_the_chapters():
     assert {int(name.lstrip("P").partition(".")[0]) for name in names} == set(range(1, 10))
 
 
+@pytest.mark.parametrize("path", [*filter(is_problem_set, CHAPTERS)], ids=lambda path: path.stem)
+def test_a_problem_set_is_marked_in_full_and_gives_nothing_away(path):
+    names = _problem_sets()[f"ps{path.name[:2]}"]
+    assert names == list(selection.Chapter(path).spans)
+    notebook = made(*names)
+    points = {c.id: c.metadata.get("nbgrader", {}).get("points", 0) for c in notebook.cells}
+    for cell in notebook.cells:
+        if cell.id.startswith("written"):
+            assert points[cell.id] > 0 and read_rubric(cell.source)
+        elif cell.id.startswith(("check", "starter")):
+            assert (points[cell.id] > 0) == cell.id.startswith("check")
+        if cell.id.startswith(("written", "starter")):
+            Starters().preprocess_cell(cell, {}, 0)
+    answers = [c for c in read_once(path).cells if tag(c) in ("written", "solution")]
+    for hidden in ["**Rubric", "SOLUTION", *(cell.source[:80] for cell in answers)]:
+        assert hidden not in text(notebook)
+
+
 def test_the_private_exercise_in_the_manual(tmp_path, capsys):
     manual = (ROOT / "docs" / "homework.md").read_text(encoding="utf-8")
     example = manual.partition("```python\n")[2].partition("```")[0]
@@ -159,6 +180,7 @@ def test_each_course_has_its_own_hidden_seeds():
         (["assign", "mine"], "hw1, hw2, hw3, hw4"),
         (["assign", "1.1", "1.2"], "comes first"),
         (["assign", "mine", "1.99"], "one of 1.1, 1.2"),
+        (["assign", "mine", "V10"], "V1, V2"),
         (["assign", "mine", "1.1", "1.1"], "twice"),
         (["assign", "mine", "1.1=nan"], "positive number"),
         (["assign", "mine", "1.1=two"], "positive number"),

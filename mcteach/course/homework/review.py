@@ -1,0 +1,79 @@
+"""Flag marks that can't be trusted until the instructor has looked, each with its cause.
+
+A source of flags yields `Flag`s, afresh at every `grade`. `raise_flags` takes them all, and `marks`
+leaves a total unfinished while one is open. Typing a mark for the cell in Formgrader settles it.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+import nbformat
+
+from mcteach.course.homework.folder import Assignment
+from mcteach.course.homework.marks import Student
+from mcteach.course.homework.personal import id_in, problem_checked
+
+
+class Flag(NamedTuple):
+    student: str
+    label: str  # of a cell that carries points
+    cause: str  # the same words at every run, since a new cause reopens a settled flag
+
+
+def review(assignment: Assignment, students: dict[str, Student]) -> None:
+    """Bring everyone's typed id and flags up to date."""
+    release = nbformat.read(assignment.notebook("release"), 4)
+    labels = [f"check-{name}" for name in map(problem_checked, release.cells) if name]
+    if labels:
+        _record_ids(assignment, students)
+    ids = {s: student.typed_id for s, student in students.items() if student.typed_id is not None}
+    flags = [Flag(s, label, cause) for s, cause in doubtful_ids(ids) for label in labels]
+    raise_flags(assignment, students, flags)
+
+
+def doubtful_ids(ids: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    """Each student whose typed id is missing or shared, with the cause."""
+    users = defaultdict(list)
+    for s, typed in sorted(ids.items()):
+        users["".join(typed.split())].append(s)
+    for typed, group in users.items():
+        for s in group:
+            if not typed:
+                yield s, "no id was typed, so the answer could not be checked"
+            elif others := [other for other in group if other != s]:
+                yield s, f"the id {typed!r} was also typed by {', '.join(others)}"
+
+
+def raise_flags(
+    assignment: Assignment, students: dict[str, Student], flags: Iterable[Flag]
+) -> None:
+    """Make these the only flags, and have Formgrader ask for a mark wherever one is open."""
+    causes: dict[str, dict[str, list[str]]] = defaultdict(dict)
+    for flag in flags:
+        causes[flag.student].setdefault(flag.label, []).append(flag.cause)
+    with assignment.gradebook() as gradebook:
+        for submission in gradebook.assignment_submissions(assignment.name):
+            student = students.get(submission.student.id, Student())
+            before, student.flags = student.flags, causes[submission.student.id]
+            if not (before or student.flags):
+                continue
+            for grade in (grade for book in submission.notebooks for grade in book.grades):
+                old, new = before.get(grade.name, []), student.flags.get(grade.name, [])
+                if set(new) - set(old) or (new and grade.manual_score is None):
+                    grade.needs_manual_grade = True
+                elif old and grade.manual_score is None:
+                    grade.needs_manual_grade = grade.auto_score is None
+                elif old and not new and grade.name not in student.outdated:
+                    grade.needs_manual_grade = False
+        gradebook.db.commit()
+
+
+def _record_ids(assignment: Assignment, students: dict[str, Student]) -> None:
+    with assignment.gradebook() as gradebook:  # some may have come through nbgrader itself
+        known = [s.student.id for s in gradebook.assignment_submissions(assignment.name)]
+    for s in sorted({*students, *known}):
+        student = students.setdefault(s, Student())
+        path = assignment.notebook("submitted" if student.versions else "autograded", s)
+        if path.exists():
+            student.typed_id = id_in(nbformat.read(path, 4))
