@@ -646,4 +646,6 @@ mc.check("5.5", paired_strata)
 # **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapters 8 and 10.
 # Hammersley and Handscomb, *Monte Carlo Methods* (1964).
 #
+# For homework: [problem set 05](problems/05_problems.ipynb).
+#
 # Next: [06 · Approximate Bayesian computation](06_approximate_bayesian_computation.ipynb).

@@ -587,6 +587,12 @@ runs = np.array([three_ways(100, rng) for _ in range(5000)])
 #
 # Pairing helps when $h(Z)$ and $h(-Z)$ are negatively correlated, as they are for a monotone $h$.
 # Conditioning helps when the part that is averaged out affects $h$.
+#
+# **Rubric (5 points).**
+#
+# - 2: gives 0.141 for crude and 0.2 for pairs, because each partner repeats a value.
+# - 2: gives 0.141 for conditioning, because |Z| leaves nothing in Z² to average out.
+# - 1: says what each method needs in order to help.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 5.4: a case where both do (12 min)
@@ -681,5 +687,7 @@ for n in [100, 10_000]:
 #
 # **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapters 8 and 10.
 # Hammersley and Handscomb, *Monte Carlo Methods* (1964).
+#
+# For homework: [problem set 05](problems/05_problems.ipynb).
 #
 # Next: [06 · Approximate Bayesian computation](06_approximate_bayesian_computation.ipynb).
