@@ -473,4 +473,6 @@ mc.check("10.4", bridge)
 # **Further reading.** Art Owen, "On dropping the first Sobol' point" (2020), and the documentation
 # of `scipy.stats.qmc`.
 #
+# For homework: [problem set 10](problems/10_problems.ipynb).
+#
 # Next: [11 · Markov chain Monte Carlo](11_markov_chain_monte_carlo.ipynb).

@@ -473,6 +473,12 @@ mc.check("10.4", bridge)
 # Scramble, which also removes the infinity. Use, say, 16 independent scrambles of 512 points, and
 # take the MCSE from the 16 means. Compare it with the crude MCSE from 8,192 draws. If the gain is
 # small, look for jumps to smooth out, and reorder the coordinates.
+#
+# **Rubric (6 points).**
+#
+# - 2: says that σ̂/√n gives the crude MCSE whether or not QMC has helped.
+# - 2: names both faults of the design: not a power of two, and a dropped point.
+# - 2: proposes independent scrambles, compared with crude Monte Carlo on the same budget.
 
 # %% [markdown]
 # ## Summary
@@ -487,5 +493,7 @@ mc.check("10.4", bridge)
 #
 # **Further reading.** Art Owen, "On dropping the first Sobol' point" (2020), and the documentation
 # of `scipy.stats.qmc`.
+#
+# For homework: [problem set 10](problems/10_problems.ipynb).
 #
 # Next: [11 · Markov chain Monte Carlo](11_markov_chain_monte_carlo.ipynb).
