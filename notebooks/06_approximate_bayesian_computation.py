@@ -603,4 +603,7 @@ mc.check("6.5", probability_fair)
 # figure in "Influenza in a boarding school", *British Medical Journal*, 4 March 1978, and published
 # readings differ slightly. For production work, see pyABC in Python, and abc and EasyABC in R.
 #
+# Homework: [problem set 06](problems/06_problems.ipynb) derives the bias from a tolerance, and
+# practises regression adjustment, working in stages and predictive checks.
+#
 # Next: [07 · Permutation tests](07_permutation_tests.ipynb).

@@ -531,6 +531,13 @@ try_tolerances(abc_normal)
 #
 # More proposals cut the scatter and leave the bias alone, so the balance moves to a smaller
 # $\varepsilon$.
+#
+# **Rubric (10 points).**
+#
+# - 3: says that the SD is biased upwards by the window, and that symmetry spares the mean.
+# - 2: chooses $\varepsilon = 0.05$, weighing scatter against bias.
+# - 3: explains the scatter of the mean by the number kept and the growing spread.
+# - 2: chooses a smaller $\varepsilon$, since more proposals do not reduce the bias.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 6.3: an exact match on a sufficient summary (10 min)
@@ -631,5 +638,8 @@ print("14 heads in 20: {:.3f} ± {:.3f},".format(*result), f"exact {fair / (fair
 # *Annual Review of Ecology, Evolution, and Systematics* 41 (2010). The counts are read from the
 # figure in "Influenza in a boarding school", *British Medical Journal*, 4 March 1978, and published
 # readings differ slightly. For production work, see pyABC in Python, and abc and EasyABC in R.
+#
+# Homework: [problem set 06](problems/06_problems.ipynb) derives the bias from a tolerance, and
+# practises regression adjustment, working in stages and predictive checks.
 #
 # Next: [07 · Permutation tests](07_permutation_tests.ipynb).

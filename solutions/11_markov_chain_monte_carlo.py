@@ -220,7 +220,9 @@ print("from 200 steps:", mc.chain_mean(chain[1000:1200]))
 #
 # Sometimes we can draw one coordinate exactly, *given* the others. The **Gibbs sampler** does that
 # to each coordinate in turn, and one round is called a *sweep*. Each such update leaves the target
-# as it is, and nothing is ever rejected or tuned.
+# as it is, and nothing is ever rejected or tuned. (If the other coordinates have their right
+# distribution, and we draw this one correctly given them, the whole is right again. You prove it in
+# the first problem of [problem set 11](problems/11_problems.ipynb).)
 #
 # Take two standard normals $X$ and $Y$ with correlation $\rho$. Given $Y$, $X$ is
 # $\mathrm{N}(\rho Y,\ 1 - \rho^2)$, and the same holds the other way round.
@@ -252,7 +254,9 @@ plots.show(
 # The sampler moves only parallel to the axes, so on a narrow diagonal ridge it crawls. Each sweep
 # multiplies $X$ by $\rho$ twice and adds noise, so the $X$'s form an AR(1) series whose lag-one
 # autocorrelation is $\rho^2$, which gave us the exact $\tau$. The cure is to change variables so
-# that the coordinates are less correlated, or to update correlated ones together.
+# that the coordinates are less correlated, or to update correlated ones together. The last problem
+# of [problem set 11](problems/11_problems.ipynb) meets such a ridge in a real posterior, with
+# sixteen parameters.
 #
 # A Gibbs sampler comes with its conditional distributions already worked out, so the conditioning
 # of chapter 05 is free. To estimate $\mathrm{P}(X > 2) = 0.02275$, average
@@ -481,6 +485,12 @@ mc.check("11.4", positive_chain)
 #
 # Chains that start together can agree by all missing the same region. They should start far apart,
 # and even then a good $\hat R$ is only an absence of evidence against convergence.
+#
+# **Rubric (6 points).**
+#
+# - 2: says that a high acceptance rate suggests tiny steps, and that the ESS measures mixing.
+# - 2: divides the SD by the root of the ESS, not of the number of steps.
+# - 2: asks for scattered starts, and says that $\hat R$ cannot prove convergence.
 
 # %% [markdown]
 # ## Summary
@@ -498,6 +508,9 @@ mc.check("11.4", positive_chain)
 # Simpson, Carpenter and Bürkner, "Rank-normalization, folding, and localization", *Bayesian
 # Analysis* 16 (2021), for the ESS and $\hat R$ used here. ArviZ has these diagnostics for
 # production work.
+#
+# Homework: [problem set 11](problems/11_problems.ipynb) proves that Gibbs sampling keeps its
+# target, and uses it, with the ESS and $\hat R$, to fit a hierarchical model to real data.
 #
 # That is the end of the course. The table in [chapter 00](00_start_here.ipynb) leads back from each
 # kind of problem to its method.
