@@ -1,4 +1,4 @@
-"""Judge a function that returns draws, by their whole distribution and their independence."""
+"""Judge a function that returns draws, by their distribution, independence and method."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -8,6 +8,7 @@ from scipy import integrate, special, stats
 
 from .answers import array, call, require_seeded, require_varied
 from .attempt import CURRENT
+from .effort import words_drawn
 from .feedback import Mistake, diagnosis
 from .runs import Floats
 
@@ -72,6 +73,39 @@ def expect_draws(
             name="the wrong distribution",
         )
     _expect_independence(levels, cdf(batches(30, 50)), what)
+
+
+def expect_by_hand(answer: Any, args: Sequence[Any], rng: np.random.Generator) -> None:
+    """`answer(*args, n, rng)` may not use NumPy's or SciPy's sampler for the target."""
+    used = set()
+
+    class Watched(np.random.Generator):
+        def __getattribute__(self, name: str) -> Any:
+            used.add(name)
+            return super().__getattribute__(name)
+
+    call(answer, *args, 50, Watched(np.random.PCG64(rng.integers(2**63))))
+    attempt = CURRENT.get()
+    samplers = ("weibull", "beta", "dirichlet", "gamma", "standard_gamma", "chisquare", "f")
+    found = [f"rng.{name}" for name in samplers if name in used]
+    found += [f"stats.{name}" for name in ["weibull_min"] if attempt and name in attempt.names]
+    if found:
+        raise Mistake(
+            f"Your draws come from `{found[0]}`. That is the right tool for real work, and a good "
+            "way to test your answer. But here you are asked to build the sampler yourself.",
+            name="a ready-made function does the work",
+        )
+
+
+def expect_rejection(answer: Any, args: Sequence[Any], rng: np.random.Generator) -> None:
+    """Rejection takes two random numbers for each proposal, and inversion one for each draw."""
+    words = words_drawn(answer, (*args, 2000), rng)
+    if words is not None and words < 1.15 * 2000:
+        raise Mistake(
+            "Your draws fit the target, but take only about one random number each, as inversion "
+            "or a ready-made sampler would. The exercise is to propose, then accept or reject.",
+            name="not the method asked for",
+        )
 
 
 def cdf_of(density: Any, grid: Any) -> Cdf:

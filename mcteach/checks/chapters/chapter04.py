@@ -1,53 +1,17 @@
 """Exercises of chapter 04, Rejection sampling."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy import optimize, special, stats
 
 from ..answers import call, numbers
-from ..attempt import CURRENT
 from ..compare import expect_close
-from ..effort import words_drawn
 from ..engine import exercise, written
 from ..feedback import Mistake
-from ..samplers import cdf_of, expect_draws
+from ..samplers import cdf_of, expect_by_hand, expect_draws, expect_rejection
 
 READY_MADE = {"mc.rejection_sample"}
-
-
-def _expect_by_hand(answer: Any, args: Sequence[Any], rng: np.random.Generator) -> None:
-    """`answer(*args, n, rng)` may not use NumPy's or SciPy's sampler for the target."""
-    used = set()
-
-    class Watched(np.random.Generator):
-        def __getattribute__(self, name: str) -> Any:
-            used.add(name)
-            return super().__getattribute__(name)
-
-    call(answer, *args, 50, Watched(np.random.PCG64(rng.integers(2**63))))
-    attempt = CURRENT.get()
-    samplers = ("weibull", "beta", "dirichlet", "gamma", "standard_gamma", "chisquare", "f")
-    found = [f"rng.{name}" for name in samplers if name in used]
-    found += [f"stats.{name}" for name in ["weibull_min"] if attempt and name in attempt.names]
-    if found:
-        raise Mistake(
-            f"Your draws come from `{found[0]}`. That is the right tool for real work, and a good "
-            "way to test your answer. But here you are asked to build the sampler yourself.",
-            name="a ready-made function does the work",
-        )
-
-
-def _expect_rejection(answer: Any, args: Sequence[Any], rng: np.random.Generator) -> None:
-    """Rejection takes two random numbers for each proposal, and inversion one for each draw."""
-    words = words_drawn(answer, (*args, 2000), rng)
-    if words is not None and words < 1.15 * 2000:
-        raise Mistake(
-            "Your draws fit the target, but take only about one random number each, as inversion "
-            "or a ready-made sampler would. The exercise is to propose, then accept or reject.",
-            name="not the method asked for",
-        )
 
 
 @exercise(
@@ -60,7 +24,7 @@ def _expect_rejection(answer: Any, args: Sequence[Any], rng: np.random.Generator
     forbids=READY_MADE,
 )
 def weibull(answer: Any, rng: np.random.Generator) -> str:
-    _expect_by_hand(answer, (2.0, 3.0), rng)
+    expect_by_hand(answer, (2.0, 3.0), rng)
     steep = (int(rng.integers(23, 36)) / 10, float(rng.integers(5, 10)))
     for shape, scale in [steep, (int(rng.integers(5, 8)) / 10, 0.4), (8, 3)]:
         expect_draws(
@@ -107,7 +71,7 @@ def posterior(answer: Any, rng: np.random.Generator) -> str:
             raise Mistake("Your function should return two things: `draws, M`.")
         return result
 
-    _expect_by_hand(answer, (2, 3), rng)
+    expect_by_hand(answer, (2, 3), rng)
     small = [(int(rng.integers(5, 8)), 2), (1, int(rng.integers(2, 4)))]
     for a, b in [*small, (1, 1), (int(rng.integers(11, 16)), 29)]:
         _expect_smallest_bound(numbers(pair(call(answer, a, b, 20, rng))[1], ["M"])[0], a, b)
@@ -137,7 +101,7 @@ def posterior(answer: Any, rng: np.random.Generator) -> str:
             ],
             pick=lambda result: pair(result)[0],
         )
-    _expect_rejection(answer, small[0], rng)
+    expect_rejection(answer, small[0], rng)
     return "Your bound is the smallest valid one, and your draws fit the posterior."
 
 
@@ -237,7 +201,7 @@ def normal_tail(answer: Any, rng: np.random.Generator) -> str:
                 (stats.truncnorm(gamma, np.inf, -gamma).cdf, "Return Z, not its excess over γ."),
             ],
         )
-    _expect_rejection(answer, (0.0,), rng)
+    expect_rejection(answer, (0.0,), rng)
     return "Your draws fit the normal tail, even eight SDs out."
 
 

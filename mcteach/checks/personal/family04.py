@@ -7,11 +7,10 @@ import numpy as np
 from scipy import optimize
 
 from ..answers import call, numbers
-from ..chapters.chapter04 import _expect_by_hand, _expect_rejection
 from ..compare import expect_close
 from ..feedback import Mistake
 from ..runs import Floats
-from ..samplers import cdf_of, expect_draws
+from ..samplers import cdf_of, expect_by_hand, expect_draws, expect_rejection
 from .dice import Dice
 from .forms import Family, Task
 
@@ -149,7 +148,7 @@ def _judge(
 
     def judge(answer: Any, rng: np.random.Generator) -> str:
         (bound,) = numbers(_pair(call(answer, 20, rng))[1], ["M"])
-        _expect_by_hand(answer, (), rng)
+        expect_by_hand(answer, (), rng)
         x = grid()
         f, g = target(x), shape(x)
         q = g / np.trapezoid(g, x)
@@ -178,7 +177,7 @@ def _judge(
             ],
             pick=lambda result: _pair(result)[0],
         )
-        _expect_rejection(answer, (), rng)
+        expect_rejection(answer, (), rng)
         return "Your bound is the smallest valid one, and your draws fit the target."
 
     return judge
