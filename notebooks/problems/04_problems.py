@@ -16,7 +16,7 @@
 # real data. **Time:** about 2 hours 40 minutes.
 #
 # Write each function, then run its check. `mc.hint("P4.1")` gives a first hint, and
-# `mc.hint("P4.1", 2)` the next. In the three coded problems, build the sampler yourself: `mc` functions and
+# `mc.hint("P4.1", 2)` the next. In P4.3 to P4.5, build the sampler yourself: `mc` functions and
 # ready-made samplers for the target are ruled out, though they are a good way to test your answer. In
 # the investigation you may use anything.
 
@@ -192,7 +192,8 @@ mc.check("P4.5", absorption_depths)
 # 3. Do the data show that strikes become harder to settle?
 # 4. A hardship fund can pay for 700 days of strikes. Find the chance that the next ten strikes
 #    exhaust it. Compare that with the answer from fixing $k$ and $\theta$ at their maximum likelihood
-#    values. Say what your MCSEs leave out.
+#    values, which are the mode of $\tilde p$ and $\theta = m/\sum_i t_i^k$.
+#    Say what your MCSEs leave out.
 
 # %% tags=["starter"]
 ...  # your analysis

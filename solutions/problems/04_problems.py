@@ -16,7 +16,7 @@
 # real data. **Time:** about 2 hours 40 minutes.
 #
 # Write each function, then run its check. `mc.hint("P4.1")` gives a first hint, and
-# `mc.hint("P4.1", 2)` the next. In the three coded problems, build the sampler yourself: `mc` functions and
+# `mc.hint("P4.1", 2)` the next. In P4.3 to P4.5, build the sampler yourself: `mc` functions and
 # ready-made samplers for the target are ruled out, though they are a good way to test your answer. In
 # the investigation you may use anything.
 
@@ -285,7 +285,8 @@ mc.check("P4.5", absorption_depths)
 # %% [markdown] tags=["solution"]
 # Here, for once, a grid gives a bound that is proved: in each cell $f$ lies between its values at the
 # two ends. The upper staircase is the envelope. The lower one is a *squeeze*: a dart below it is
-# certainly under $f$, so only darts between the two need a fresh evaluation.
+# certainly under $f$, so only darts between the two need a fresh evaluation. Such a dart
+# must keep its height. A new one would give it a second chance, and too many would be accepted.
 #
 # With $K$ equal cells the gaps between the staircases add up to an area of at most
 # $f(0) \times \text{depth}/K$, which is at most $5/K$ of the area under $f$. So the mean cost is at
@@ -312,7 +313,8 @@ mc.check("P4.5", absorption_depths)
 # 3. Do the data show that strikes become harder to settle?
 # 4. A hardship fund can pay for 700 days of strikes. Find the chance that the next ten strikes
 #    exhaust it. Compare that with the answer from fixing $k$ and $\theta$ at their maximum likelihood
-#    values. Say what your MCSEs leave out.
+#    values, which are the mode of $\tilde p$ and $\theta = m/\sum_i t_i^k$.
+#    Say what your MCSEs leave out.
 
 # %% tags=["starter"]
 # BEGIN SOLUTION: your analysis

@@ -39,6 +39,7 @@ def sliced(answer: Any, rng: np.random.Generator) -> str:
         what = f"λ = {rate:g} and M = {bound:g}"
         usual = [
             (np.exp(-crossing), "That is the target's whole tail. Subtract the envelope's."),
+            (0, "No M is valid, so δ > 0. In finding the crossing, did you keep q's factor λ?"),
             (1 - area, "That is the area that is left, 1 − δ."),
             ((1 - area) / bound, "That is the acceptance rate. Return δ first."),
         ]
@@ -109,7 +110,8 @@ def _life(starts: Floats, rates: Floats, age: float, shift: float = 0) -> Cdf:
 def remaining_life(answer: Any, rng: np.random.Generator) -> str:
     wear, age = int(rng.integers(6, 13)) / 10, int(rng.integers(3, 8)) / 10
     for ages, levels, now in [
-        ([0, 1, 3, 4.5, 6], [0.7, 0.1, 0, 0.3, wear], age),
+        ([0, 1, 3, 4.5, 6], [0.7, 0.2, 0, 0.3, wear], 1.5 + age),
+        ([0, 1, 3], [0.7, 0.1, wear], age),
         ([0, 2, 5], [0, 0.4, 1.5], 0.0),
         ([0, 10, 12, 13], [100, 0.2, 0, wear], 10 + age),
         ([0, 1], [0.2, 3 * wear], 2.5),
@@ -117,7 +119,8 @@ def remaining_life(answer: Any, rng: np.random.Generator) -> str:
     ]:
         starts, rates = np.array(ages, float), np.array(levels, float)
         args = (starts, rates, now)
-        current = rates[starts <= now][-1:]
+        current, begun = rates[starts <= now][-1:], starts[starts <= now][-1]
+        part_spell = "You count from the start of the present spell, but part of it has gone."
         expect_draws(
             answer,
             args,
@@ -127,6 +130,8 @@ def remaining_life(answer: Any, rng: np.random.Generator) -> str:
             usual=[
                 (_life(*args, shift=now), "That is the age at failure. Return the life left."),
                 (_life(starts, rates, 0), "That is the life of a new pump: `age` is ignored."),
+                (_life(starts, rates, begun), part_spell),
+                (_life(starts, rates, begun, shift=begun - now), part_spell),
                 (_life(starts[:1], current, now), "The hazard does not stay at its present rate."),
             ],
         )
@@ -137,7 +142,7 @@ def remaining_life(answer: Any, rng: np.random.Generator) -> str:
                 "one is allowed.",
                 name="over the budget",
             )
-    return "Your draws fit the remaining life for five pumps, new and old."
+    return "Your draws fit the remaining life for six pumps, new and old."
 
 
 def _expect_own_headings(answer: Any, rng: np.random.Generator) -> None:
@@ -175,18 +180,21 @@ def headings(answer: Any, rng: np.random.Generator) -> str:
     for mu, kappa in [drawn, (-2.0, 0.4), (0.0, 0.0), (0.7, 4.0), (-3.1, 60.0), (1.0, 10_000.0)]:
         x = np.linspace(-np.pi, np.pi, 40_001)
         away = (x - mu + np.pi) % (2 * np.pi) - np.pi
+        target = np.exp(kappa * (np.cos(away) - 1))
+        beyond = np.exp(-2 * kappa * (2 - abs(away) / np.pi) ** 2)  # the normal envelope, wrapped
         expect_draws(
             answer,
             (mu, kappa),
             rng,
-            cdf=cdf_of(np.exp(kappa * (np.cos(away) - 1)), x),
+            cdf=cdf_of(target, x),
             what=f"μ = {mu:g} and κ = {kappa:g}",
             usual=[
                 (cdf_of(np.exp(kappa * (np.cos(x) - 1)), x), "These centre on 0, not on μ."),
                 (
                     cdf_of(np.exp(-kappa * away**2 / 2), x),
-                    "These follow exp(−κx²/2), which lies below the target and is no envelope.",
+                    "These follow exp(−κ x²/2), which lies below the target and is no envelope.",
                 ),
+                (cdf_of(target + beyond, x), "Proposals over π from μ must be rejected."),
             ],
             pick=_on_the_circle,
         )
@@ -235,30 +243,64 @@ def _watched_run(
 
 
 def _expect_squeeze(
-    answer: Any, f: Callable[[Any], Any], depth: float, rng: np.random.Generator
+    answer: Any, shields: list[tuple[Callable[[Any], Any], float]], rng: np.random.Generator
 ) -> None:
     """A fine grid's error is too small to see in a histogram, so look at how f is used."""
-    runs = [_watched_run(answer, f, depth, rng) for _ in range(4)]
-    draws, points = (np.concatenate(part) for part in zip(*runs, strict=True))
-    if (most := max(used.size for _, used in runs)) > 1000:
-        raise Mistake(
-            f"For 10,000 draws you evaluate `f` at {most:,} points, where the budget is 1,000. "
-            "Which proposals could you accept without looking?",
-            name="over the budget",
-        )
-    if not np.isin(draws.round(12), points.round(12)).any():
+    asks_f, impossible = False, []
+    for f, depth in shields:
+        runs = [_watched_run(answer, f, depth, rng) for _ in range(4)]
+        draws, points = (np.concatenate(part) for part in zip(*runs, strict=True))
+        counts = {used.size for _, used in runs}
+        if max(counts) > 1000:
+            raise Mistake(
+                f"For 10,000 draws you evaluate `f` at {max(counts):,} points, where the budget is "
+                "1,000. Which proposals could you accept without looking?",
+                name="over the budget",
+            )
+        # A doubt is settled at the proposal itself, or by refining the grid as far as it needs.
+        asks_f |= len(counts) > 1 or bool(np.isin(draws.round(12), points.round(12)).any())
+        impossible.extend(draws[f(draws) == 0])
+    if not asks_f:
         raise Mistake(
             "None of your draws is at a point where you evaluated `f`, so they are not exact. "
             "A table of values is only an approximation: where it leaves a proposal in doubt, "
             "ask `f` itself.",
             name="an approximate sampler",
         )
-    if (impossible := draws[f(draws) == 0]).size:
+    if impossible:
         raise Mistake(
             f"You return a depth of {impossible[0]:.5g}, where `f` is zero, so your draws are not "
             "exact. Look at how you treat a proposal that the grid leaves in doubt.",
             name="an approximate sampler",
         )
+
+
+def _expect_exact_in_a_cell(answer: Any, rng: np.random.Generator) -> None:
+    """Put a jump inside one cell of the answer's own grid, so that most of that cell is in doubt.
+
+    The cell comes from a separate run, so for any exact sampler the count in it is binomial.
+    """
+
+    def step(jump: float) -> Callable[[Any], Any]:
+        return lambda x: 0.2 + 0.8 * (np.asarray(x) < jump)
+
+    points = np.append(_watched_run(answer, step(0.6), 1.0, rng)[1], [0, 1])
+    left, right = points[points <= 0.0317].max(), points[points > 0.0317].min()
+    early, late = left + 0.05 * (right - left), left + 0.95 * (right - left)
+    for jump, low, high, height in [(early, early, right, 0.2), (late, left, late, 1.0)]:
+        chance = height * (high - low) / (0.2 + 0.8 * jump)
+        runs = int(min(np.ceil(200 / (10_000 * chance)), 25))
+        draws = np.concatenate([_watched_run(answer, step(jump), 1.0, rng)[0] for _ in range(runs)])
+        count = int(np.sum((draws > low) & (draws < high)))
+        if stats.binomtest(count, draws.size, chance).pvalue < FALSE_ALARMS:
+            raise Mistake(
+                f"For a depth of 1 and an `f` that drops from 1 to 0.2 at {jump:.5g}, {count:,} of "
+                f"{draws.size:,} draws lie between {low:.5g} and {high:.5g}, where about "
+                f"{chance * draws.size:,.0f} should. Look at the cell that holds a jump. Is your "
+                "envelope above `f` all across it? Does a dart in doubt keep its height when you "
+                "compare it with `f`?",
+                name="an approximate sampler",
+            )
 
 
 @exercise(
@@ -276,6 +318,7 @@ def _expect_squeeze(
 def absorption_depths(answer: Any, rng: np.random.Generator) -> str:
     # A random stretch keeps each jump off the points of any grid.
     stretch = float(rng.uniform(1, 1.1))
+    shields: list[tuple[Callable[[Any], Any], float]] = []
     for depth, height, scale, drop, end in [
         (3.0, 40.0, 4.0, 0.7, 1.3 * stretch),
         (0.5, 0.01, 0.12, 0.9, 0.52 * stretch),
@@ -286,9 +329,13 @@ def absorption_depths(answer: Any, rng: np.random.Generator) -> str:
         def f(x: Any, height: float = height, shape: Any = shape) -> Any:
             return height * shape(x)
 
-        _expect_squeeze(answer, f, depth, rng)
+        shields.append((f, depth))
+    _expect_squeeze(answer, shields, rng)
+    _expect_exact_in_a_cell(answer, rng)
+    for shield, depth in shields:
         x = np.linspace(0, depth, 100_001)
-        expect_draws(answer, (f, depth), rng, cdf=cdf_of(f(x), x), what=f"a depth of {depth:g}")
+        cdf = cdf_of(shield(x), x)
+        expect_draws(answer, (shield, depth), rng, cdf=cdf, what=f"a depth of {depth:g}")
     return "Your draws fit three shields, jumps included, within 1,000 evaluations."
 
 
@@ -296,7 +343,8 @@ written(
     "P4.6",
     hints=[
         "A convex function lies above each of its tangents. Replace log Σtᵏ by a tangent near the "
-        "mode, and see which familiar density is left. Work with logs throughout.",
+        "mode, and see which familiar density is left. Work with logs throughout. To test the "
+        "draws, find the cdf by quadrature on a grid.",
         "Plot the ratio of the target to the normal curve, on both sides of the mode.",
         "For the fund, take one (k, θ), simulate all ten strikes from it by inversion, and repeat.",
     ],

@@ -85,6 +85,24 @@ def depths_with_a_fine_grid(f, depth, n, rng):
     return depths_from_a_box(f, depth, n, rng, cells=800)
 
 
+def depths_by_halving(f, depth, n, rng):
+    """Exact, though f is never evaluated at a draw: a cell is halved until the dart is decided."""
+    edges, kept = np.linspace(0, depth, 301), []
+    values = f(edges)
+    while len(kept) < n:
+        x, height = depth * rng.random(1000), values[0] * rng.random(1000)
+        cell = (x / depth * 300).astype(int)
+        accept = height < values[cell + 1]
+        for i in np.flatnonzero(~accept & (height < values[cell])):
+            low, high = edges[cell[i]], edges[cell[i] + 1]
+            while low <= x[i] < high:
+                middle = (low + high) / 2
+                accept[i] = height[i] < f(middle)
+                low, high = (middle, high) if accept[i] else (low, middle)
+        kept.extend(x[accept])
+    return kept[:n]
+
+
 def depths_from_a_table(f, depth, n, rng):
     x = np.linspace(0, depth, 1000)
     areas = integrate.cumulative_trapezoid(f(x), x, initial=0)
@@ -96,13 +114,14 @@ RIGHT = {
     "P4.2": [gain_in_steps, gain_by_logs],
     "P4.3": [life_in_a_loop, life_by_interpolation],
     "P4.4": [headings_by_cauchy, headings_by_steps],
-    "P4.5": [depths_from_a_box, depths_with_a_fine_grid],
+    "P4.5": [depths_from_a_box, depths_with_a_fine_grid, depths_by_halving],
 }
 WRONG = {
     "P4.1": [
         ("(1 - 1 / rate) * ", "", "whole tail"),
         ("(1 - delta) / M", "1 / M", "only if the bound is valid"),
         ("(1 - delta) / M", "1 - delta", "under the envelope"),
+        ("(1 - 1 / rate) * ", "0 * ", "factor λ"),
     ],
     "P4.2": [
         ("s**d,", "s**-d,", "acceptance rate"),
@@ -112,6 +131,7 @@ WRONG = {
     "P4.3": [
         ("return ahead", "return age + ahead", "age at failure"),
         ("starts - age", "starts", "new pump"),
+        ("starts - age", "starts - starts[starts <= age][-1]", "part of it has gone"),
         ("size=n)", "size=2 * n)[:n]", "one is allowed"),
         (lambda s, r, age, n, rng: rng.exponential(1 / r[s <= age][-1], n), "present rate"),
     ],
@@ -119,6 +139,7 @@ WRONG = {
         ("z * np.pi / (2 * np.sqrt(kappa))", "z / np.sqrt(kappa)", "no envelope"),
         ("kappa < 1:", "kappa < 100:", "12 are allowed"),
         ("(kept[:n] + mu + np.pi) % (2 * np.pi) - np.pi", "kept[:n] + mu", "Wrap them"),
+        (" * (abs(x) < np.pi)", "", "must be rejected"),
         ("np.empty(0)", "np.zeros(1)", "with n = 1"),
         (" + mu + ", " + ", "centre on 0"),
         (lambda mu, kappa, n, rng: rng.vonmises(mu, kappa, n), "ready-made"),
@@ -126,7 +147,9 @@ WRONG = {
     "P4.5": [
         ("height > floor[cell]", "height > 0", "budget is 1,000"),
         ("height[doubtful] < f(x[doubtful])", "f(x[doubtful]) >= 0", "is zero"),
-        ("p=ceiling / ceiling.sum()", "p=(ceiling > 0) / np.sum(ceiling > 0)", "too wide"),
+        ("p=ceiling / ceiling.sum()", "p=(ceiling > 0) / np.sum(ceiling > 0)", "holds a jump"),
+        ("height[doubtful] <", "(ceiling[cell] * rng.random(size))[doubtful] <", "its height"),
+        ("= values[:-1], v", "= (values[:-1] + values[1:]) / 2, v", "envelope above"),
         (depths_from_a_table, "only an approximation"),
     ],
 }
