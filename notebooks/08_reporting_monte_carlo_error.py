@@ -557,4 +557,6 @@ mc.check("8.4", critical_value)
 # methods", *Statistics in Medicine* 38 (2019), is the source of ADEMP, these measures and the zip
 # plot. In R, see rsimsum.
 #
+# Homework: [problem set 08](problems/08_problems.ipynb).
+#
 # Next: [09 · Auditing Monte Carlo code](09_auditing_monte_carlo_code.ipynb).

@@ -570,6 +570,14 @@ mc.check("8.4", critical_value)
 # > null, Welch's test was conservative, with a size of 0.038 (0.003), which accounts for a little
 # > of the gap. For these skewed data, which differ by a constant factor, Wilcoxon's test was
 # > clearly the more powerful. We did not study unequal spreads.
+#
+# **Rubric (10 points).**
+#
+# - 2: gives the aim, both tests with their level, and how the data sets were made.
+# - 2: gives the number of replicates and why, the seed, the sharing of data sets, and the failures.
+# - 2: gives both powers with their MCSEs, to honest digits.
+# - 2: gives the difference with its paired MCSE.
+# - 2: draws a conclusion for this scenario alone, in under 150 words.
 
 # %% [markdown]
 # ## Summary
@@ -586,5 +594,7 @@ mc.check("8.4", critical_value)
 # **Further reading.** Morris, White and Crowther, "Using simulation studies to evaluate statistical
 # methods", *Statistics in Medicine* 38 (2019), is the source of ADEMP, these measures and the zip
 # plot. In R, see rsimsum.
+#
+# Homework: [problem set 08](problems/08_problems.ipynb).
 #
 # Next: [09 · Auditing Monte Carlo code](09_auditing_monte_carlo_code.ipynb).
