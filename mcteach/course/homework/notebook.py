@@ -19,6 +19,7 @@ from mcteach.course.homework.selection import Chapter
 HIDDEN_SEEDS = 2
 HIDDEN_MODULE = "mcteach.course.homework.hidden"
 LOCAL_LINK = re.compile(r"!?\[([^\]]*)\]\((?![a-z]+:)[^)\s]*(?:\.\w+|#[^)\s]*)\)")
+SET_TIME = re.compile(r"\s*\*\*Time:\*\*[^.]*\.")
 INSTRUCTIONS = """# {name}
 
 This assignment is worth {points:g} points. Run it from the top. Replace each `...` with your code,
@@ -54,6 +55,8 @@ def instructor_copy(
                     worth = points.get(exercise, 0)
                     cells += _exercise(chapter, exercise, worth, f"{secret} {name}")
             else:
+                if index == 0 and chapter.spans.keys() - points.keys():
+                    text = SET_TIME.sub("", text)  # which is the time for the whole set
                 cells.append(_cell(cell.cell_type, text, f"setup-{number}-{index}"))
     for problem, code in (worked or {}).items():
         cells += _personal(problem, code, points[problem], name, secret)

@@ -109,6 +109,7 @@ def test_an_exercise_brings_what_it_leans_on(name, needed):
 
 
 def test_an_exercise_brings_no_more_than_that():
+    assert "**Time:**" not in text(made("P4.3"))
     assert "records" not in text(made("3.2"))  # the simulation in the cell that defines percentage
     assert [c.id for c in made("1.1").cells if c.cell_type == "code"][1:] == [
         "starter-1-1",
