@@ -28,7 +28,8 @@ BY_LOOP = """
 def integral(f, a, b, n, rng):
     import sys
     print("working", file=sys.stderr)
-    return mc.mean((b - a) * f(np.array([a + (b - a) * rng.random() for _ in range(n)])))
+    terms = (b - a) * f(np.array([a + (b - a) * rng.random() for _ in range(n)]))
+    return terms.mean(), terms.std(ddof=1) / np.sqrt(n)
 """
 CONSTANTS = {
     FIRST: "def integral(*args):\n    return 0.5, 0.01",
