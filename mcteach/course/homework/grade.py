@@ -17,6 +17,7 @@ from nbgrader.converters import Autograde, GenerateFeedback
 from mcteach.course.authoring.pairs import ipynb_text
 from mcteach.course.files import write_atomically
 from mcteach.course.homework import HomeworkError, marks, submissions
+from mcteach.course.homework.downloads import plain
 from mcteach.course.homework.folder import Assignment, read_record, write_record
 from mcteach.course.homework.marks import Student
 from mcteach.course.homework.personal import ID_LABEL, id_in, label_of, problem_checked
@@ -116,7 +117,7 @@ def _collect(
                 f"grading writes to {ours}, which overlaps {folder}. "
                 "Keep the submissions in a folder of their own."
             )
-    if not (found := submissions.find(folder, assignment.name, pattern)):
+    if not (found := plain.find(folder, assignment.name, pattern)):
         raise HomeworkError(f"there are no files in {folder}. Put the submissions there.")
     for s in [s for s, old in students.items() if not old.versions and old.folder == str(folder)]:
         del students[s]  # its file may have been renamed or removed since

@@ -22,6 +22,8 @@ class Student:
 
     file: str = ""
     folder: str = ""
+    author: dict[str, Any] = field(default_factory=dict)  # what the file's name says of them
+    afresh: bool = False  # `--again` has yet to reach them
     versions: list[str] = field(default_factory=list)  # digests of the work, the current one last
     graded_with: str = ""  # a digest of the tests; empty until the current work is graded
     outdated: dict[str, float] = field(default_factory=dict)  # hand marks for an earlier answer

@@ -5,7 +5,7 @@ leaves a total unfinished while one is open. Typing a mark for the cell in Formg
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import nbformat
@@ -21,14 +21,20 @@ class Flag(NamedTuple):
     cause: str  # the same words at every run, since a new cause reopens a settled flag
 
 
-def review(assignment: Assignment, students: dict[str, Student]) -> None:
-    """Bring everyone's typed id and flags up to date."""
+def review(
+    assignment: Assignment,
+    students: dict[str, Student],
+    doubts: Callable[[Mapping[str, str]], Iterable[tuple[str, str]]] | None = None,
+) -> None:
+    """Bring everyone's typed id and flags up to date. `doubts` stands in for `doubtful_ids`."""
     release = nbformat.read(assignment.notebook("release"), 4)
     labels = [f"check-{name}" for name in map(problem_checked, release.cells) if name]
     if labels:
         _record_ids(assignment, students)
     ids = {s: student.typed_id for s, student in students.items() if student.typed_id is not None}
-    flags = [Flag(s, label, cause) for s, cause in doubtful_ids(ids) for label in labels]
+    flags = [
+        Flag(s, label, cause) for s, cause in (doubts or doubtful_ids)(ids) for label in labels
+    ]
     raise_flags(assignment, students, flags)
 
 

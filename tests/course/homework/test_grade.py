@@ -18,6 +18,7 @@ from bs4 import BeautifulSoup  # noqa: E402
 
 from mcteach.course import cli  # noqa: E402
 from mcteach.course.homework import HomeworkError, marks, submissions  # noqa: E402
+from mcteach.course.homework.downloads import plain  # noqa: E402
 from mcteach.course.homework.folder import Assignment, read_record  # noqa: E402
 from mcteach.course.homework.runner import Runner  # noqa: E402
 
@@ -221,7 +222,7 @@ def test_submissions_are_kept_apart_from_what_is_written(released, capsys):
     ],
 )
 def test_whose_file_it_is(path, student):
-    assert submissions.student_id(Path(path), "hw1") == student
+    assert plain.student_id(Path(path), "hw1") == student
 
 
 @pytest.mark.parametrize(
@@ -232,7 +233,7 @@ def test_on_windows_no_student_is_named_after_a_device(platform, students, monke
     paths = [Path("Con_hw1.ipynb"), Path("com1/hw1.ipynb"), Path("conor.ipynb")]
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", platform)
-        found = [submissions.student_id(path, "hw1") for path in paths]
+        found = [plain.student_id(path, "hw1") for path in paths]
     assert found == students
 
 

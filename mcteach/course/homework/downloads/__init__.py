@@ -1,0 +1,1 @@
+"""Find the files in a download, and work out whose each is."""
