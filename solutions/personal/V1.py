@@ -60,18 +60,18 @@ payment. The MCSE is the SD of the payments over √n.
     return working, code
 
 
-def colony(founders: int, years: int, survival: float, growth: float) -> tuple[str, str]:
+def colony(years: int, survival: float, growth: float) -> tuple[str, str]:
     seedlings = round(growth - survival, 2)
     working = f"""
 A colony of Z plants has Binomial(Z, {survival:g}) survivors and, since independent Poisson counts add,
-a Poisson number of seedlings with mean {seedlings:g} Z. Start at Z = {founders} and take {years} steps.
+a Poisson number of seedlings with mean {seedlings:g} Z. Start at Z = 1 and take {years} steps.
 
 We want E[Z | Z > 0], so average over the living colonies alone. Given their number, their sizes are
 independent draws from that conditional distribution. So the MCSE is their SD over the square root of
 their number, which is less than n.
 """
     code = f"""{HEAD}
-    plants = np.full(n, {founders})
+    plants = np.full(n, 1)
     for _ in range({years}):
         plants = rng.binomial(plants, {survival}) + rng.poisson({seedlings} * plants)
     terms = plants[plants > 0]

@@ -22,9 +22,13 @@ RULES = f"""
 Return your estimate and its MCSE. Write your problem's numbers into the function, take every draw
 from `rng`, and use no `mc` function. The check uses an `n` of 300 or more, and the SD of your
 estimate may be at most {NOISE}/√n times the true value."""
+CHOICE = """ The distribution is yours to choose. If its tail is too short, rare
+huge terms carry the answer, and runs will be too noisy or will seem biased."""
 
 
-def _task(statement: str, exact: Callable[[], tuple[float, Usual]], *hints: str) -> Task:
+def _task(
+    statement: str, exact: Callable[[], tuple[float, Usual]], *hints: str, usual_mcse: Usual = ()
+) -> Task:
     """`exact` gives the truth, and what the usual mistakes give."""
 
     def judge(answer: Any, rng: np.random.Generator) -> str:
@@ -38,6 +42,7 @@ def _task(statement: str, exact: Callable[[], tuple[float, Usual]], *hints: str)
             sd=NOISE * truth / 3,  # it allows three times this
             what=f"your problem with n = {n}",
             usual=usual,
+            usual_mcse=usual_mcse,
             if_noisy="Do most of your n draws fall where they add next to nothing?",
             draws=True,
         )
@@ -70,7 +75,7 @@ proportional to the integral of
 `f(x) = x**{power} / (exp(x / {heat:g}) - 1)`
 
 from x = {cut:g} to ∞. Write this integral as an expectation, without cutting off its range, and
-estimate it from `n` draws.""",
+estimate it from `n` draws.{CHOICE}""",
         exact,
         "No uniform density covers an infinite range. But for any density p that is positive "
         "there, the integral is the expectation of f(X)/p(X), with X drawn from p.",
@@ -102,7 +107,7 @@ have energy
 
 Their partition function is the sum of `exp(-E(j, k))` over all whole numbers j ≥ 0 and k ≥ 0.
 Write this sum as an expectation, without cutting off its range, and estimate it from `n` random
-pairs (j, k).""",
+pairs (j, k).{CHOICE}""",
         exact,
         "Without the last term of E, the summand would be a function of j times a function of k. "
         "Which distribution has probabilities proportional to each?",
@@ -148,26 +153,28 @@ From `n` simulated years, estimate the reinsurer's expected payment in a year.""
 
 
 def colony(dice: Dice) -> Task:
-    founders, years = dice.integer("founders", 2, 4), dice.integer("years", 5, 9)
-    survival = dice.number("survival", 0.3, 0.6, 0.05)
-    seedlings = round(dice.number("growth", 1.05, 1.45, 0.01) - survival, 2)
+    # About half of the colonies or more die out, so an MCSE that counts them is plainly wrong.
+    years, survival = dice.integer("years", 6, 10), dice.number("survival", 0.2, 0.4, 0.05)
+    seedlings = round(dice.number("growth", 1.1, 1.3, 0.01) - survival, 2)
+
+    def alive(steps: int) -> float:
+        extinct = 0.0  # by iterating the generating function
+        for _ in range(steps):
+            extinct = (1 - survival + survival * extinct) * np.exp(seedlings * (extinct - 1))
+        return 1 - extinct
 
     def exact() -> tuple[float, Usual]:
-        def means(steps: int) -> tuple[float, float]:
-            extinct = 0.0  # for one founder's line, by iterating the generating function
-            for _ in range(steps):
-                extinct = (1 - survival + survival * extinct) * np.exp(seedlings * (extinct - 1))
-            overall = founders * (survival + seedlings) ** steps
-            return overall, overall / (1 - extinct**founders)
+        def mean(steps: int) -> float:
+            return (survival + seedlings) ** steps / alive(steps)
 
-        return means(years)[1], [
-            (means(years)[0], "You average over the colonies that died out as well."),
-            (means(years - 1)[1], "That is one year too few."),
-            (means(years + 1)[1], "That is one year too many."),
+        return mean(years), [
+            (mean(years) * alive(years), "You average over the colonies that died out as well."),
+            (mean(years - 1), "That is one year too few."),
+            (mean(years + 1), "That is one year too many."),
         ]
 
     return _task(
-        f"""A colony of an invasive plant starts with {founders} plants. Each year, every plant
+        f"""A colony of an invasive plant starts with one plant. Each year, every plant
 leaves a Poisson number of seedlings with mean {seedlings:g}, and then itself survives with
 probability {survival:g}, all independently. Survivors and seedlings are next year's plants.
 
@@ -178,6 +185,7 @@ colonies, estimate the mean number of plants in a colony that the survey finds."
         "its numbers of survivors and of seedlings?",
         "The mean is conditional on not having died out. How many terms are in your average, and "
         "so what belongs under the square root in its MCSE?",
+        usual_mcse=[(np.sqrt(alive(years)), "Your average has fewer than n terms.")],
     )
 
 
@@ -199,6 +207,7 @@ def shield(dice: Dice) -> Task:
         return through(depth), [
             (through(depth) / source, f"That is the chance for one neutron, and {source} enter."),
             (source * np.exp(-depth), "Neutrons that have scattered can get through too."),
+            (through(depth) * (1 - absorbed), "A flight that leaves cannot end in absorption."),
             (through(depth, 0), "A scattered neutron may turn back."),
             (through(depth, 1), "A scattered neutron turns back only half of the time."),
             (through(depth * path**2), "NumPy's `exponential` takes the mean, not the rate."),

@@ -33,13 +33,13 @@ def reinsurance(rate, mean, retention, cover):
     return integrate.quad(lambda s: stats.skellam.sf(0, rate, s / mean), start, start + limit)[0]
 
 
-def colony(founders, years, survival, growth):
+def colony(years, survival, growth):
     """Each year's chance of dying out comes from the transition matrix of the small sizes."""
     sizes = np.arange(120)
     seedlings = stats.poisson.pmf(sizes, (growth - survival) * sizes[:, None])
     survivors = stats.binom.pmf(sizes, sizes[:, None], survival)
     step = [np.convolve(a, b)[: sizes.size] for a, b in zip(seedlings, survivors, strict=True)]
-    return founders * growth**years / (1 - np.linalg.matrix_power(step, years)[founders, 0])
+    return growth**years / (1 - np.linalg.matrix_power(step, years)[1, 0])
 
 
 def shield(path, depth, absorbed, source):
@@ -88,11 +88,14 @@ def test_every_problem_is_solvable_and_of_like_difficulty(truth_of):
         ("reinsurance", "np.minimum(", "(lambda payment, limit: payment)(", "never pays more"),
         ("reinsurance", "rng.gamma(claims, ", "claims * rng.gamma(np.ones(n), ", "its own size"),
         ("colony", "plants[plants > 0]", "plants", "died out"),
+        ("colony", "np.sqrt(len(terms))", "np.sqrt(n)", "fewer than n terms"),
+        ("shield", "np.sum(x > ", "np.sum(x * (rng.random(x.size) > ABSORBED) > ", "in absorption"),
         ("shield", "rng.choice([-1, 1], x.size) * ", "", "may turn back"),
         ("shield", " * np.sqrt(p", " ** 0 * np.sqrt(p", "you report an MCSE"),
     ],
 )
 def test_usual_mistakes_are_named(form, old, new, phrase):
     problem = of_form(form)[0]
+    new = new.replace("ABSORBED", str(problem.parameters.get("absorbed")))
     result = problem.check(personal_answer(problem, old, new))
     assert not result.passed and phrase in result.message, result.message
