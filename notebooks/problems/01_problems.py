@@ -64,7 +64,7 @@ def histories_needed(leaks, limit, z):
 mc.check("P1.1", histories_needed)
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P1.2: a guarantee, and its price (20 min, on paper)
+# ### Problem P1.2: a guarantee, and its price (25 min, on paper)
 #
 # Let $Y_1, \dots, Y_n$ be independent, each with mean $\mu$ and finite variance $\sigma^2$. Write
 # $\hat\mu$ for their average, and $\hat\sigma^2 = \sum_i (Y_i - \hat\mu)^2/(n-1)$.
@@ -81,6 +81,10 @@ mc.check("P1.1", histories_needed)
 # **(d)** Is Chebyshev merely timid? Let each $Y_i$ be 1 with probability $10^{-6}$ and 0 otherwise,
 # with $n = 50{,}000$. Find the chance that $\hat\mu$ misses $\mu$ by $4\sigma/\sqrt n$ or more.
 # Compare it with what Chebyshev and the CLT say, and explain.
+#
+# **(e)** Write $\int_0^\infty dx/(1 + x^2)$ as $\mathrm{E}[Y]$, where $Y$ is a function of an
+# exponential variable $X$ with mean 1. Can either plan in (c) be used for the average of such
+# terms? What would a typical run and its MCSE look like?
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*
@@ -175,12 +179,12 @@ mc.check("P1.5", intake_rate)
 #
 # Estimate the likelihood, the probability of the whole array `counts`, by simulating ponds, and
 # return it with its MCSE. There are two to four counts, each under 10, and the likelihood may be
-# well under 0.01.
+# well under 0.01, so 500 simulated surveys may hold none that matches the counts exactly.
 #
 # You are not told how many ponds to simulate. Your estimate should have an SD of `target` times the
 # likelihood, where `target` is from 0.02 to 0.15. Make a pilot run of 500 ponds, then a fresh run of
-# the size that it suggests, and report the fresh run alone. An SD much below the target is wasted
-# work, and fails just as one much above it does.
+# the size that it suggests, even if that is under 500, and report the fresh run alone. An SD much
+# below the target is wasted work, and fails just as one much above it does.
 
 
 # %% tags=["starter"]

@@ -89,7 +89,7 @@ mc.check("P1.1", histories_needed)
 # $8.8/L$ if three may. Either way the cost goes as $1/L$, which is why chapter 02 exists.
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P1.2: a guarantee, and its price (20 min, on paper)
+# ### Problem P1.2: a guarantee, and its price (25 min, on paper)
 #
 # Let $Y_1, \dots, Y_n$ be independent, each with mean $\mu$ and finite variance $\sigma^2$. Write
 # $\hat\mu$ for their average, and $\hat\sigma^2 = \sum_i (Y_i - \hat\mu)^2/(n-1)$.
@@ -106,6 +106,10 @@ mc.check("P1.1", histories_needed)
 # **(d)** Is Chebyshev merely timid? Let each $Y_i$ be 1 with probability $10^{-6}$ and 0 otherwise,
 # with $n = 50{,}000$. Find the chance that $\hat\mu$ misses $\mu$ by $4\sigma/\sqrt n$ or more.
 # Compare it with what Chebyshev and the CLT say, and explain.
+#
+# **(e)** Write $\int_0^\infty dx/(1 + x^2)$ as $\mathrm{E}[Y]$, where $Y$ is a function of an
+# exponential variable $X$ with mean 1. Can either plan in (c) be used for the average of such
+# terms? What would a typical run and its MCSE look like?
 
 # %% [markdown] tags=["written"]
 # **(a)** Independent terms have no covariance, so their sum has variance $n\sigma^2$, and dividing
@@ -128,14 +132,22 @@ mc.check("P1.1", histories_needed)
 # CLT's $\mathrm{P}(|Z| \ge 4) = 0.000063$ is too small by a factor of 770. Chebyshev holds for every
 # distribution at every $n$. The CLT is a limit for one distribution, and here it needs many *hits*.
 #
+# **(e)** The density of $X$ is $e^{-x}$, so $Y = e^X/(1 + X^2)$, with expectation $\pi/2$. But
+# $\mathrm{E}[Y^2] = \int_0^\infty e^x/(1 + x^2)^2\,dx$ is infinite, and both plans need a finite
+# $\sigma$. The average is unbiased and converges, yet $n$ draws seldom reach far beyond $x = \log n$,
+# and the integral from there on is about $1/\log n$. So a typical run is too low, with a finite MCSE
+# that gives no sign of what it has missed.
+#
 # **Rubric (20 points).**
 #
 # - 2: (a) finds the variance, and says where independence is used.
-# - 4: (a) shows that $\hat\sigma^2$ is unbiased.
-# - 4: (b) proves the inequality, and takes the limit.
-# - 4: (c) gives both sizes, and ratios of 5.2 and 92.
-# - 4: (d) finds 0.049, against 0.0625 and 0.000063.
+# - 3: (a) shows that $\hat\sigma^2$ is unbiased.
+# - 3: (b) proves the inequality, and takes the limit.
+# - 3: (c) gives both sizes, and ratios of 5.2 and 92.
+# - 3: (d) finds 0.049, against 0.0625 and 0.000063.
 # - 2: (d) contrasts a bound for every $n$ with a limit that needs many hits.
+# - 2: (e) finds $Y$, and shows that its variance is infinite.
+# - 2: (e) rejects both plans, and expects a low estimate with a misleading MCSE.
 
 # %% [markdown] tags=["exercise"]
 # ### Problem P1.3: Welford, forwards and backwards (20 min, on paper)
@@ -246,8 +258,8 @@ for claims in [[3.0], [1.0, 1.0, 1.0, 9.0]]:
 # times would miss short dips, and no number of draws would remove that bias.
 #
 # Both illustrative books of business cost 6 a year on average and earn 7.5. Yet the one with the
-# occasional large claim is far riskier, and extra capital does much less for it. The mean claim
-# does not settle the chance of ruin.
+# occasional large claim is far riskier. Raising the capital from 5 to 20 divides its chance of ruin
+# by less than four, and the other's by more than ten. The mean claim does not settle the risk.
 
 # %% [markdown] tags=["exercise"]
 # ### Problem P1.5: a seabird's living (25 min)
@@ -311,12 +323,12 @@ print("mean rate of trips", mc.mean(gains / hours).brief)
 #
 # Estimate the likelihood, the probability of the whole array `counts`, by simulating ponds, and
 # return it with its MCSE. There are two to four counts, each under 10, and the likelihood may be
-# well under 0.01.
+# well under 0.01, so 500 simulated surveys may hold none that matches the counts exactly.
 #
 # You are not told how many ponds to simulate. Your estimate should have an SD of `target` times the
 # likelihood, where `target` is from 0.02 to 0.15. Make a pilot run of 500 ponds, then a fresh run of
-# the size that it suggests, and report the fresh run alone. An SD much below the target is wasted
-# work, and fails just as one much above it does.
+# the size that it suggests, even if that is under 500, and report the fresh run alone. An SD much
+# below the target is wasted work, and fails just as one much above it does.
 
 
 # %% tags=["starter"]
@@ -437,7 +449,7 @@ plots.show("The chance of a loss falls as the pool grows, more slowly than the n
 # **The actuary is wrong.** For 150 members the normal approximation gives just under 1%, but the
 # simulated interval lies wholly above that, near the exact 1.8%. The smallest of these pools that
 # meets the goal has 200 members (exact 0.79%). Totals inherit the skewness of the visits. The central
-# limit theorem makes the *absolute* error of the approximation shrink, but the goal moves further
+# limit theorem makes the *absolute* error of the approximation shrink, but a loss lies further
 # into the tail as the pool grows, and the *relative* error gets worse.
 #
 # **The largest pool.** With 1,000 members a run almost always sees no loss. That shows only that the

@@ -84,3 +84,11 @@ def test_the_risk_pools(visits):
     _, payment, square = found[100]
     assert payment == approx(1.00, abs=0.005)
     assert (square / payment**2 - 1) / 0.02**2 == approx(100_000, rel=0.2)
+
+
+def test_exponential_draws_usually_fall_short_of_the_cauchy_integral():
+    x = np.random.default_rng(1).exponential(size=(400, 2000))
+    terms = np.exp(x) / (1 + x**2)
+    shortfall = np.pi / 2 - terms.mean(axis=1)
+    assert np.median(shortfall) == pytest.approx(1 / np.log(2000), rel=0.3)
+    assert np.mean(shortfall > 1.96 * terms.std(axis=1) / np.sqrt(2000)) > 0.5

@@ -51,6 +51,8 @@ written(
         "of the sample mean. For (b), compare the indicator of |Y| ≥ ε with Y²/ε².",
         "For (d), the number of hits is nearly Poisson with mean 0.05. How many SDs from the truth "
         "is the estimate after a single hit?",
+        "For (e), multiply and divide the integrand by the density of X. Then write E[Y²] as an "
+        "integral, and look at its integrand for large x.",
     ],
 )
 
@@ -70,7 +72,8 @@ def remove_pair(answer: Any, rng: np.random.Generator) -> str:
         mean_x, mean_y = pairs.mean(axis=0)
         return len(pairs), mean_x, mean_y, np.prod(pairs - [mean_x, mean_y], axis=1).sum()
 
-    for n, offset, slope in [(int(rng.integers(5, 9)), 3, 2), (2, -8, 1), (30, 1e9, -1.5)]:
+    few = int(rng.integers(5, 9))
+    for n, offset, slope in [(few, 3, 2), (2, -8, 1), (12, 5, -3), (30, 1e9, -1.5)]:
         x = rng.normal(size=n)
         x[-1] = 3
         pairs = np.column_stack([offset + x, slope * x - offset / 2 + rng.uniform(-1, 1, n)])
@@ -92,6 +95,7 @@ def remove_pair(answer: Any, rng: np.random.Generator) -> str:
             (before[3] - drop * (n - 1) / n, "Both of your deviations are from the old means."),
             (before[3] - drop * n / (n - 1), "Both of your deviations are from the new means."),
             (before[3] + drop, "You add the pair's part of C, where it should be taken away."),
+            (max(after[3], 0), "Unlike a sum of squares, C may be negative."),
         ]
         expect_close(given[3], after[3], f"C {what}", usual, atol=1e-3 if offset > 1e8 else 1e-9)
     return "Your summaries match those of the remaining pairs, even for values near 1e9."
@@ -145,6 +149,12 @@ def ruin_probability(answer: Any, rng: np.random.Generator) -> str:
             if_noisy="Simulate n companies, each with claims of its own.",
             draws=True,
         )
+    # Here ruin takes 11 claims, where 4.9 are expected.
+    args = (10.0, 0.25, 2.45, 2.0, np.array([1.0]))
+    what = "capital 10, premium 0.25, rate 2.45, years 2 and claims [1.0]"
+    usual = [(0.0, "Ruin here takes 11 claims. Do you put a limit on a company's claims?")]
+    runs = Runs(answer, (*args, 300), rng, what, usual=usual, times=40, most=320)
+    runs.expect_mean(stats.poisson.sf(10, 4.9), usual)
     return "Your estimates centre on the exact chances, and your MCSE is close to their spread."
 
 
@@ -182,6 +192,7 @@ def intake_rate(answer: Any, rng: np.random.Generator) -> str:
     for gains, hours, n in [
         ([0, 30, 70, 150 + 10 * rng.integers(4)], [2, 3, 6, 11], 300),  # long trips bring more
         ([9, 4, 1, -2], [0.1, 0.2, 0.4, 0.7 + rng.integers(3) / 10], 500),  # and here less
+        ([-9, -7, 0, 4 + rng.integers(3)], [3, 1, 2, 4], 300),  # a bird that is starving
     ]:
         _expect_rate(answer, np.array(gains, dtype=float), np.array(hours, dtype=float), n, rng)
     return "Your estimates centre on the long-run rates, and your MCSE is close to their spread."
@@ -271,7 +282,8 @@ def pond_likelihood(answer: Any, rng: np.random.Generator) -> str:
             0.95 * target * truth,
             1.05 * target * truth,  # a pilot's plan is a little out, either way
             "Let the pilot choose enough ponds for an MCSE of `target` times the likelihood.",
-            "That is more work than the target needs. Let the pilot choose the size of a new run.",
+            "That is more work than the target needs. Let the pilot choose the size of a new run, "
+            "however small, and average that run alone.",
         )
         runs.expect_mcse(100)
     expect_simulation(answer, args, rng, 1000)

@@ -60,6 +60,13 @@ def ruin_at_the_end(capital, premium, rate, years, claims, n, rng):
     return ruined.mean(), ruined.std() / n**0.5
 
 
+def ruin_in_ten_claims(capital, premium, rate, years, claims, n, rng):
+    times = rng.exponential(1 / rate, (n, 10)).cumsum(1)
+    in_debt = rng.choice(claims, (n, 10)).cumsum(1) > capital + premium * times
+    ruined = (in_debt & (times <= years)).any(1)
+    return ruined.mean(), ruined.std() / n**0.5
+
+
 def intake_by_jackknife(trips, n, rng):
     gains, hours = trips(n, rng)
     without = (gains.sum() - gains) / (hours.sum() - hours)
@@ -122,9 +129,11 @@ WRONG = {
         ("(x - rest_x)", "(x - mean_x)", "from the old means"),
         ("C - (x", "C + (x", "taken away"),
         (remove_by_raw_products, "Raw products cancel"),
+        ("C - (x - rest_x) * (y - mean_y)", "max(0, C - (x - rest_x) * (y - mean_y))", "negative"),
     ],
     "P1.4": [
         (ruin_at_the_end, "only at the end"),
+        (ruin_in_ten_claims, "a limit on"),
         ("1 / rate", "rate", "1/rate"),
         ("(time <= years) & ", "", "the exact value is"),
         (" / np.sqrt(n)", "", "spread of one draw"),
@@ -134,6 +143,7 @@ WRONG = {
         ("gains - rate * hours", "gains", "treat it as fixed"),
         ("trips(n, rng)", "trips(n, rng)[0], trips(n, rng)[1]", "the budget is"),
         (" * hours.mean())", ")", "the mean duration"),
+        ("residuals.std(ddof=1)", "rate * (residuals / rate).std(ddof=1)", "MCSE is negative"),
     ],
     "P1.6": [
         ("rng.beta(a, b, (n, 1))", "rng.beta(a, b, (n, len(counts)))", "has one P"),
