@@ -437,11 +437,11 @@ plots.show("Real years swing about three times as widely as years built from ind
 # that agrees with 0.05 (MCSE 0.006). I report both, since to pick the smaller would be a fault of
 # its own. This record alone gives moderate evidence of warming, and not certainty.
 #
-# **Claim 2 is wrong, by a factor of a thousand or so.** The report's own data have four such years
+# **Claim 2 is wrong, by a factor of a thousand or more.** The report's own data have four such years
 # in sixty: 1972, 1983, 1997 and 1998. That is 0.07, with a Wilson interval from 0.03 to 0.16, which
 # reflects the short record and not simulation. It may be too narrow, as the last two years were one
 # event. Real yearly means have an SD of 0.87 °C, where independent months give 0.31. The report's
-# MCSE rests on a handful of hits, and in any case measures only the error of simulating the wrong
+# MCSE rests on hardly any hits, and in any case measures only the error of simulating the wrong
 # model. The fishery should plan for such years.
 #
 # **What I have not shown.** My null series are made of independent five-year stretches, so the
