@@ -111,9 +111,10 @@ class Runs:
             sd, error = wrong
             goal = high if sd > high else low
             claim = "about" if low == high else "at most" if sd > high else "at least"
+            source = "the method asked for gives" if low else "the check allows"
             raise Mistake(
                 f"For {what or self.what}, your estimates have an SD of {sd:.2g} from run to run, "
-                f"where the method asked for gives {claim} {goal:.2g}.",
+                f"where {source} {claim} {goal:.2g}.",
                 diagnosis(usual, lambda it: _ratio_fits(sd, it, goal, error)),
                 if_noisy if sd > high else if_quiet,
                 name="too noisy" if sd > high else "not the method asked for",
