@@ -1,7 +1,8 @@
 """Worked answers to the personal problems of chapter 02."""
 
-from math import exp, log, sqrt
+from math import exp, log
 
+import numpy as np
 from scipy import optimize
 
 HEAD = "import numpy as np\nfrom scipy import special, stats\n\n\ndef answer(n, rng):"
@@ -29,22 +30,25 @@ which should be slightly too high.
     return working, code
 
 
-def crash(price: int, spread: float, strike: int) -> tuple[str, str]:
-    edge = log(strike / price) / spread
-    shift = (edge - sqrt(edge**2 + 4)) / 2
+def crash(steady: int, risky: int, calm: float, wild: float, strike: int) -> tuple[str, str]:
+    x, y = np.meshgrid(*2 * [np.arange(-6, 0, 0.05)])
+    payout = strike - steady * np.exp(calm * x) - risky * np.exp(wild * y)
+    peak = np.argmax(payout * np.exp(-(x**2 + y**2) / 2))
+    shift = f"{x.flat[peak]:.2f}, {y.flat[peak]:.2f}"
     working = f"""
-There is a payout when Z is below e = log({strike}/{price})/{spread:g} = {edge:.3f}. Just beyond that
-edge the payout is nearly proportional to e − z, so payout × density is nearly proportional to
-(e − z) exp(−z²/2). That peaks where z² − ez − 1 = 0, at z = {shift:.3f}.
+The ideal proposal is proportional to ({strike} − S) exp(−(x² + y²)/2), where that is positive. On a
+grid, it peaks at (x, y) = ({shift}). Both holdings fall in the likeliest crash, and the more
+volatile one falls by more SDs. The region that pays is convex, so there is no second peak.
 
-Draw Z from a normal with that mean δ and SD 1. The weight is exp(δ²/2 − δz). It falls as z goes
-further into the tail, and the payout is at most {strike}, so the terms are bounded.
+Draw Z = (X, Y) from a normal with that mean δ and unit variances. The weight is exp(|δ|²/2 − δ·Z).
+It falls as Z goes further into the region, and the payout is at most {strike}, so the terms are
+bounded.
 """
     code = f"""{HEAD}
-    shift = {shift:.3f}
-    z = rng.normal(shift, 1, n)
-    payout = np.maximum({strike} - {price} * np.exp({spread} * z), 0)
-    terms = payout * np.exp(shift**2 / 2 - shift * z)
+    shift = np.array([{shift}])
+    z = shift + rng.normal(size=(n, 2))
+    payout = np.maximum({strike} - np.exp(z * [{calm}, {wild}]) @ [{steady}, {risky}], 0)
+    terms = payout * np.exp(shift @ shift / 2 - z @ shift)
 {PLAIN}"""
     return working, code
 
@@ -71,24 +75,31 @@ The weight is the product of the two ratios of densities.
     return working, code
 
 
-def infections(count: int, days: float, median: float, spread: float) -> tuple[str, str]:
+def infections(
+    count: int, days: float, median: float, spread: float, alarm: float
+) -> tuple[str, str]:
     mode = optimize.brentq(lambda t: count - days * exp(t) - (t - log(median)) / spread**2, -3, 6)
     width = (days * exp(mode) + 1 / spread**2) ** -0.5
     working = f"""
 For θ = log λ, the log posterior is {count}θ − {days:g} exp(θ) − (θ − log {median:g})²/(2 × {spread:g}²),
-plus a constant. Its derivative is zero at θ = {mode:.3f}, which is
-{(mode - log(median)) / spread:.1f} prior SDs above the prior mean, so the prior is a poor proposal.
+plus a constant. Its derivative is zero at θ = {mode:.3f}. The second derivative there is
+−{days:g} exp(θ) − 1/{spread:g}², which suggests a scale of {width:.3f}.
 
-The second derivative there is −{days:g} exp(θ) − 1/{spread:g}², which suggests a scale of {width:.3f}.
-Draw θ from a t with 5 degrees of freedom, with that centre and scale. Prior and proposal are both
-densities for θ, so there is no Jacobian. Self-normalise, average λ = exp(θ), and use the delta
-method's MCSE.
+The event starts at log {alarm:g} = {log(alarm):.3f}, which is {(log(alarm) - mode) / width:.1f} scales
+above the mode. A proposal at the mode would hardly reach it. One at that edge would miss the bulk,
+which sets the unknown constant. So take an equal mixture of two t densities with 5 degrees of
+freedom: one at the mode, and one half as wide at the edge, where the posterior falls fast.
+
+Prior and proposal are both densities for θ, so there is no Jacobian. Divide by the whole mixture's
+density, self-normalise, and use the delta method's MCSE.
 """
     code = f"""{HEAD}
-    t = rng.standard_t(5, n)
-    theta = {mode:.3f} + {width:.3f} * t
-    rate = np.exp(theta)
-    log_prior = -((theta - np.log({median})) ** 2) / (2 * {spread}**2)
-    w = special.softmax({count} * theta - {days} * rate + log_prior - stats.t.logpdf(t, 5))
-    return w @ rate, np.linalg.norm(w * (rate - w @ rate))"""
+    centres, widths = np.array([[{mode:.3f}, np.log({alarm})], [{width:.3f}, {width / 2:.3f}]])
+    part = rng.integers(2, size=n)
+    theta = centres[part] + widths[part] * rng.standard_t(5, n)
+    q = stats.t.pdf(theta[:, None], 5, centres, widths).mean(axis=1)
+    log_prior = -(((theta - np.log({median})) / {spread}) ** 2) / 2
+    w = special.softmax({count} * theta - {days} * np.exp(theta) + log_prior - np.log(q))
+    hit = theta > centres[1]
+    return w @ hit, np.linalg.norm(w * (hit - w @ hit))"""
     return working, code

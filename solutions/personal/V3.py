@@ -1,5 +1,7 @@
 """Worked answers to the personal problems of chapter 03."""
 
+from math import sqrt
+
 from scipy import special
 
 HEAD = "import numpy as np\nfrom scipy import special, stats\n\n\ndef answer(n, rng):"
@@ -65,21 +67,27 @@ G cancels the pole. For large G the terms grow more slowly than G, so every mome
     return working, code
 
 
-def leak(sensor: int, reading: int, noise: float, spread: int, guess: int) -> tuple[str, str]:
-    share = special.expit(-2 * reading * (guess - sensor) / (spread**2 + noise**2))
+def leak(west: int, east: int, noise: float, spread: int, guess: int) -> tuple[str, str]:
+    x = (west**2 - east**2) / 400
+    y = sqrt(west**2 - (x + 100) ** 2)
+    share = special.expit(-2 * y * guess / spread**2)
     working = f"""
-The likelihood depends on θ only through |θ − {sensor}|, so it peaks at {sensor - reading} as well as
-at {sensor + reading}. The first mode holds {share:.0%} of the posterior. The colleague's draws almost
-never come near it, so nothing computed from them can show that it is missing.
+Circles of radius {west} and {east} round the sensors cross twice, at x = {x:.1f} and y = ±{y:.1f}. The
+southern mode holds only {share:.1%} of the posterior, but it moves the mean by {2 * y * share:.1f} metres.
+Draws round one mode almost never come near the other, so nothing computed from them can show that it
+is missing.
 
-Draw from an equal mixture of two normals, one at each peak, with an SD of {1.3 * noise:g}, a little
-wider than the modes. Divide by the whole mixture's density, and self-normalise.
+The self-normalised estimate is best served by |y − mean| × posterior. Deviations from the mean
+balance, so that gives half of the draws to each mode, however unequal their probabilities. The
+circles cross nearly at right angles, so each mode is nearly round, with an SD near {noise:g}. Draw from
+an equal mixture of two normals with an SD of {1.3 * noise:g}, and divide by the whole mixture's density.
 """
     code = f"""{HEAD}
-    peaks = np.array([{sensor - reading}, {sensor + reading}])
-    theta = rng.normal(rng.choice(peaks, n), {1.3 * noise:g})
-    log_p = -(((abs(theta - {sensor}) - {reading}) / {noise}) ** 2 + ((theta - {guess}) / {spread}) ** 2) / 2
-    q = stats.norm.pdf(theta[:, None], peaks, {1.3 * noise:g}).mean(axis=1)
-    w = special.softmax(log_p - np.log(q))
-    return w @ theta, np.linalg.norm(w * (theta - w @ theta))"""
+    peaks, width = np.array([{y:.1f}, -{y:.1f}]), {1.3 * noise:g}
+    x, y = rng.normal({x:.1f}, width, n), rng.normal(rng.choice(peaks, n), width)
+    q = stats.norm.pdf(x, {x:.1f}, width) * stats.norm.pdf(y[:, None], peaks, width).mean(axis=1)
+    misfit = (np.hypot(x + 100, y) - {west}) ** 2 + (np.hypot(x - 100, y) - {east}) ** 2
+    log_prior = -(x**2 + (y - {guess}) ** 2) / {2 * spread**2}
+    w = special.softmax(log_prior - misfit / {2 * noise**2:g} - np.log(q))
+    return w @ y, np.linalg.norm(w * (y - w @ y))"""
     return working, code

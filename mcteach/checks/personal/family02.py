@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy import linalg, special
+from scipy import linalg, optimize, special
 
 from ..proposals import PRECISE, expect_good_proposal
 from .dice import Dice
@@ -63,23 +63,30 @@ def fading(dice: Dice) -> Task:
 
 
 def crash(dice: Dice) -> Task:
-    price, spread = dice.integer("price", 100, 400, 5), dice.number("spread", 0.12, 0.15, 0.005)
-    strike = dice.integer("strike", 55 * price // 100, 60 * price // 100)
+    steady = dice.integer("steady", 100, 400, 5)
+    risky = dice.integer("risky", 9 * steady // 10, 12 * steady // 10)
+    calm, wild = dice.number("calm", 0.08, 0.11, 0.01), dice.number("wild", 0.22, 0.26, 0.01)
+    strike = dice.integer("strike", 57 * (steady + risky) // 100, 63 * (steady + risky) // 100)
 
     def judge(answer: Any, rng: np.random.Generator) -> str:
-        edge = np.log(strike / price) / spread
-        chance = special.ndtr(edge)
-        truth = strike * chance - price * np.exp(spread**2 / 2) * special.ndtr(edge - spread)
+        z = np.linspace(-12, 12, 2401)
+        mass = special.softmax(-(z**2) / 2)
+        # Given the first holding, the payout on the second has a closed form.
+        room = np.maximum(strike - steady * np.exp(calm * z), 1e-9)
+        edge = np.log(room / risky) / wild
+        chance = mass @ special.ndtr(edge)
+        payout = room * special.ndtr(edge) - risky * np.exp(wild**2 / 2) * special.ndtr(edge - wild)
+        truth = mass @ payout
         expect_good_proposal(
             answer,
             (),
             DRAWS,
             rng,
             truth=truth,
-            limit=2 * truth,
-            size=1,
+            limit=2.5 * truth,
+            size=2,
             what="the mean payout",
-            advice="Put the draws where payout × density is largest.",
+            advice="Put the draws where payout × density is largest: both fall, but not alike.",
             usual=[
                 (chance, "That is the chance of a payout. Its size matters too."),
                 (truth / chance, "That is the mean payout given that there is one."),
@@ -88,14 +95,17 @@ def crash(dice: Dice) -> Task:
         return PRECISE
 
     return Task(
-        f"In three months a share will be worth S = {price} exp({spread:g} Z), where Z is standard "
-        f"normal. An insurance against a crash pays {strike} − S if S is below {strike}, and "
-        f"otherwise nothing. Estimate its mean payout.\n\n{asked(2)}",
+        "In a year, a fund's two holdings will together be worth\n\n"
+        f"S = {steady} exp({calm:g} X) + {risky} exp({wild:g} Y),\n\n"
+        "where X and Y are independent standard normals. An insurance against a crash pays "
+        f"{strike} − S if S is below {strike}, and otherwise nothing. Estimate its mean payout."
+        f"\n\n{asked(2.5)}",
         judge,
         [
-            "Work with Z. Below what value is there a payout?",
-            "The payout is zero at that edge, and the density falls fast beyond it. Their product "
-            "peaks a little past the edge: move the proposal there.",
+            "Sketch the part of the (X, Y) plane in which there is a payout. Which of its points "
+            "are likeliest?",
+            "The payout is zero at the edge, and the density falls fast beyond it. Find the peak "
+            "of their product, on a grid or with an optimiser, and move the proposal there.",
         ],
     )
 
@@ -141,13 +151,21 @@ def cable(dice: Dice) -> Task:
 def infections(dice: Dice) -> Task:
     count, days = dice.integer("count", 28, 60), dice.number("days", 2.0, 4.5, 0.1)
     median, spread = dice.number("median", 0.5, 1.5, 0.1), dice.number("spread", 0.3, 0.5, 0.05)
+    mode = optimize.brentq(
+        lambda t: count - days * np.exp(t) - (t - np.log(median)) / spread**2, -3, 6
+    )
+    width = (days * np.exp(mode) + 1 / spread**2) ** -0.5
+    low, high = (round(float(np.exp(mode + z * width)), 1) for z in (3.3, 4.2))
+    alarm = dice.number("alarm", low, high, 0.1)
 
     def judge(answer: Any, rng: np.random.Generator) -> str:
-        log_rate = np.linspace(-3, 6, 901)
-        rate = np.exp(log_rate)
-        log_p = count * log_rate - days * rate - (np.log(rate / median) / spread) ** 2 / 2
-        truth = special.softmax(log_p) @ rate
-        sd = np.sqrt(special.softmax(log_p) @ (rate - truth) ** 2)
+        above = np.arange(-10_000, 4000) / 2000 + 1 / 4000  # the alarm lies between two cells
+        log_rate = np.log(alarm) + above
+        log_p = count * log_rate - days * np.exp(log_rate)
+        log_p -= ((log_rate - np.log(median)) / spread) ** 2 / 2
+        truth, *slips = (
+            special.softmax(log_p + way * log_rate) @ (above > 0) for way in (0, -1, 1)
+        )
         jacobian = "A density for log λ and one for λ differ by the factor λ. Use one scale for "
         jacobian += "both the prior and the proposal."
         expect_good_proposal(
@@ -156,29 +174,26 @@ def infections(dice: Dice) -> Task:
             DRAWS,
             rng,
             truth=truth,
-            limit=1.5 * sd,
-            size=2,
-            what="the posterior mean",
-            advice="The posterior is far from the prior. Find its mode and its width.",
-            usual=[
-                (count / days, "You have left out the prior."),
-                (special.softmax(log_p) @ log_rate, "That is the mean of log λ."),
-                *[(special.softmax(log_p + way * log_rate) @ rate, jacobian) for way in (-1, 1)],
-            ],
-            bias=2 * sd / DRAWS,
+            limit=5 * truth,
+            size=3,
+            what="the posterior probability",
+            advice="The numerator needs draws in the tail, and the denominator in the bulk.",
+            usual=[(slip, jacobian) for slip in slips],
+            bias=4 * truth / DRAWS,
         )
         return PRECISE
 
     return Task(
         f"A ward records {count} infections in {days:g} thousand patient-days. The count is "
         f"Poisson with mean {days:g} λ. From other wards, the prior for log λ is normal, with mean "
-        f"log {median:g} and SD {spread:g}. Estimate the posterior mean of λ.\n\n"
-        f"{asked(1.5, 'the posterior SD of λ')}",
+        f"log {median:g} and SD {spread:g}. Estimate the small posterior probability that λ "
+        f"exceeds {alarm:g}.\n\n{asked(5)}",
         judge,
         [
-            "Write the log posterior of θ = log λ, up to a constant. Draws from the prior will "
-            "hardly reach it.",
-            "Find its mode and its second derivative there, centre a t on it, and self-normalise.",
+            "Write the log posterior of θ = log λ, up to a constant. The probability is a ratio "
+            "of two integrals of it. Where does each need its draws?",
+            "Find the mode, and the second derivative there. Use a mixture, with one part at the "
+            "mode and one at the edge of the event, and self-normalise.",
         ],
     )
 

@@ -34,6 +34,7 @@ def pump(dice: Dice) -> Task:
             usual=[
                 (harm * over, "That is the harm from overdoses alone."),
                 (under, "That is the harm from underdoses alone."),
+                (truth / 2, "Divide by the whole mixture's density, not by that of one part."),
                 (
                     under + over,
                     "That is the chance of any harm. The two kinds score unequally.",
@@ -136,46 +137,57 @@ def download(dice: Dice) -> Task:
 
 
 def leak(dice: Dice) -> Task:
-    sensor, reading = dice.integer("sensor", 300, 900, 5), dice.integer("reading", 80, 160)
-    noise, spread = dice.number("noise", 1.0, 2.0, 0.1), dice.integer("spread", 110, 150, 5)
-    guess = dice.integer("guess", sensor + 10, sensor + 50)
+    west, east = dice.integer("west", 125, 165), dice.integer("east", 125, 165)
+    noise, spread = dice.number("noise", 1.0, 2.0, 0.1), dice.integer("spread", 60, 80, 5)
+    across = np.sqrt(west**2 - (100 + (west**2 - east**2) / 400) ** 2)
+    # The prior favours the north by log-odds of 3 to 4.
+    guess = dice.integer("guess", int(1.5 * spread**2 / across), int(2 * spread**2 / across))
 
     def judge(answer: Any, rng: np.random.Generator) -> str:
-        sides, total = sensor + reading * np.array([-1, 1]), spread**2 + noise**2
-        means = (sides * spread**2 + guess * noise**2) / total
-        shares = special.softmax(-((sides - guess) ** 2) / (2 * total))
-        truth = shares @ means
-        sd = np.sqrt(shares @ (means - truth) ** 2 + (spread * noise) ** 2 / total)
+        # Integrate over the two true distances. Each pair gives a point and its mirror image.
+        u, v = np.meshgrid(*2 * [np.linspace(-6, 6, 25)])
+        r, s = west + noise * u, east + noise * v
+        x = (r**2 - s**2) / 400
+        y = np.multiply.outer([1, -1], np.sqrt(r**2 - (x + 100) ** 2))
+        log_p = -(u**2 + v**2 + (x**2 + (y - guess) ** 2) / spread**2) / 2
+        mass = special.softmax(log_p + np.log(r * s / np.abs(y)))  # with the Jacobian
+        truth = np.sum(mass * y)
+        sd = np.sqrt(np.sum(mass * (y - truth) ** 2))
         expect_good_proposal(
             answer,
             (),
             DRAWS,
             rng,
             truth=truth,
-            limit=1.5 * sd,
-            size=3,
+            limit=0.7 * sd,
+            size=4,
             what="the posterior mean",
-            advice="The posterior is far narrower than the prior. Aim at each of its modes.",
+            advice="Fit each mode closely, and give the lesser more than its share of the draws.",
             usual=[
-                (means[1], "That is the mean of one mode. Which other place fits the reading?"),
-                (sensor, "The prior does not favour the two sides equally."),
+                (
+                    np.average(y[0], weights=mass[0]),
+                    "That is the mean of one mode. Which other place fits the readings?",
+                ),
+                (0, "The prior does not favour the two sides equally."),
             ],
             bias=2 * sd / DRAWS,
         )
         return PRECISE
 
     return Task(
-        "A pipe leaks θ metres from its start. The prior for θ is normal, with mean "
-        f"{guess} and SD {spread}. A sensor at {sensor} metres measures its distance from the "
-        f"leak, with a normal error of SD {noise:g}, and reads {reading}. Estimate the posterior "
-        "mean of θ.\n\n"
-        f"A colleague centres a t near {sensor + reading}, where an optimiser stopped, and gets a "
-        f"high ESS and a low Pareto k. {MEND}\n\n{asked(1.5, 'the posterior SD of θ')}",
+        "Gas leaks at a point (x, y), in metres. The priors of x and y are independent normals, "
+        f"with means 0 and {guess}, and SD {spread}. Sensors at (−100, 0) and (100, 0) measure "
+        f"their distances from the leak, with independent normal errors of SD {noise:g}. They read "
+        f"{west} and {east}, in that order. Estimate the posterior mean of y.\n\n"
+        "A colleague centres a t where an optimiser stopped, and gets a high ESS and a low "
+        f"Pareto k. {MEND}\n\n{asked(0.7, 'the posterior SD of y')}",
         judge,
         [
-            "Write down the likelihood, and plot the log posterior along the whole pipe.",
-            "Use a mixture with a narrow part at each mode, and self-normalise. The weights will "
-            "find how the probability is shared between the modes.",
+            "Draw a circle round each sensor. Where could the leak be, and how well is each such "
+            "place pinned down?",
+            "Use a mixture with a narrow part at each mode, and self-normalise. Draws from the "
+            "posterior itself would be too noisy: the ideal is |y − mean| × posterior. How does "
+            "that share the draws between the modes?",
         ],
     )
 

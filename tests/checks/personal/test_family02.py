@@ -36,8 +36,12 @@ def fading(a, b, c, floor):
     return integrate.dblquad(density, 0, floor, 0, lambda x: floor - x)[0]
 
 
-def crash(price, spread, strike):
-    return area(stats.lognorm(spread, scale=price).cdf, 0, strike)
+def crash(steady, risky, calm, wild, strike):
+    # The mean payout is the integral of P(S < s) up to the strike.
+    first, second = stats.lognorm(calm, scale=steady), stats.lognorm(wild, scale=risky)
+    x = np.linspace(0, strike, 8001)
+    below = integrate.cumulative_simpson(first.cdf(x), x=x, initial=0)
+    return integrate.simpson(second.pdf(strike - x) * below, x=x)
 
 
 def cable(median, spread, mode, scale):
@@ -45,30 +49,32 @@ def cable(median, spread, mode, scale):
     return area(lambda x: load.pdf(x) * strength.cdf(x), 100, 1500)
 
 
-def infections(count, days, median, spread):
+def infections(count, days, median, spread, alarm):
     def posterior(x):
         return stats.poisson.pmf(count, days * x) * stats.lognorm.pdf(x, spread, scale=median)
 
-    return area(lambda x: x * posterior(x), 0, 60) / area(posterior, 0, 60)
+    return area(posterior, alarm, 60) / area(posterior, 0, 60)
 
 
 TRUTHS = [fading, crash, cable, infections]
 # The worked answer's SD, as a share of the largest that is allowed.
-BANDS = {"fading": (0.5, 0.7), "crash": (0.6, 0.9), "cable": (0.02, 0.2), "infections": (0.5, 0.8)}
+BANDS = {"fading": (0.5, 0.7), "crash": (0.5, 0.8), "cable": (0.02, 0.2), "infections": (0.5, 0.8)}
 MISTAKES = [
     ("fading", "x.sum(axis=1)", "x.max(axis=1)", "not their sum"),
     ("crash", "terms = payout", "terms = (payout > 0)", "Its size matters"),
     ("crash", "    z = ", "    shift /= 2\n    z = ", "where payout × density"),
+    ("crash", "    z = ", "    shift[0] = 0\n    z = ", "both fall"),
     ("cable", "shift = ", "shift = 0 * ", "move both"),
     ("infections", "+ log_prior", "+ log_prior - theta", "differ by the factor λ"),
-    ("infections", "rate - w @ rate", "rate", "you report an MCSE"),
+    ("infections", "w * (hit - w @ hit)", "np.sqrt(w / n) * (hit - w @ hit)", "you report an MCSE"),
+    ("infections", "    part = ", "    widths[1] = 5\n    part = ", "draws in the tail"),
 ]
 
 
 @pytest.mark.parametrize("truth", TRUTHS)
 def test_the_truth_agrees_with_another_calculation(truth):
     for problem in class_with(truth.__name__)[:2]:
-        assert demands(problem)[0] == pytest.approx(truth(**problem.parameters), rel=1e-5)
+        assert demands(problem)[0] == pytest.approx(truth(**problem.parameters), rel=1e-4)
 
 
 @pytest.mark.parametrize("form", BANDS)

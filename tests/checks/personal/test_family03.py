@@ -43,22 +43,30 @@ def download(shape, snr, size):
     return area(lambda u: size * np.log(2) / np.log1p(snr * u**8) * gain.pdf(u**8) * 8 * u**7, 0, 2)
 
 
-def leak(sensor, reading, noise, spread, guess):
-    theta = np.arange(sensor - 300, sensor + 300, 0.1)
-    mass = stats.norm.pdf(theta, guess, spread) * stats.norm.pdf(
-        reading, abs(theta - sensor), noise
-    )
-    return np.average(theta, weights=mass)
+def leak(west, east, noise, spread, guess):
+    x, y = np.meshgrid(np.arange(-50, 50, 0.5), np.arange(-160, 160, 0.5))
+    mass = stats.norm.pdf(x, 0, spread) * stats.norm.pdf(y, guess, spread)
+    for reading, sensor in [(west, -100), (east, 100)]:
+        mass *= stats.norm.pdf(reading, np.hypot(x - sensor, y), noise)
+    return np.average(y, weights=mass)
 
 
 TRUTHS = [pump, excess, download, leak]
 # The worked answer's SD, as a share of the largest that is allowed.
-BANDS = {"pump": (0.6, 0.9), "excess": (0.25, 0.5), "download": (0.1, 0.6), "leak": (0.55, 0.8)}
+BANDS = {"pump": (0.6, 0.9), "excess": (0.25, 0.5), "download": (0.1, 0.6), "leak": (0.35, 0.75)}
 MISTAKES = [
     ("pump", "    z = ", "    shares = np.array([0, 1])\n    z = ", "overdoses alone"),
     ("excess", "terms = (loss - ", "terms = (loss - 0 * ", "only the part"),
     ("download", " * np.log(2)", "", "base 2"),
-    ("leak", "    theta = ", "    peaks = peaks[1:]\n    theta = ", "one mode"),
+    ("leak", "    x, y = ", "    peaks = peaks[:1]\n    x, y = ", "one mode"),
+    (
+        "leak",
+        "    x, y = ",
+        "    peaks = peaks.repeat([30, 1])\n    x, y = ",
+        "more than its share",
+    ),
+    ("leak", "log_prior - misfit", "-misfit", "the two sides equally"),
+    ("leak", "w * (y - w @ y)", "np.sqrt(w / n) * (y - w @ y)", "you report an MCSE"),
 ]
 
 
