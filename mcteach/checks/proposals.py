@@ -42,7 +42,7 @@ def expect_good_proposal(
             sd=limit / 3,  # which allows three times this
             what=what,
             usual=usual,
-            if_noisy=advice,
+            if_noisy=f"{advice} A wrong term can also cause this.",
             bias=bias,
             draws=True,
         )

@@ -16,7 +16,7 @@
 # design samplers for a bank, a drug trial and a network link. The last problem weighs two models
 # of real data.
 #
-# **Time:** about 2 hours 35 minutes.
+# **Time:** about 2 hours 55 minutes.
 #
 # Replace each `...`, then run the check. `mc.hint("P2.1")` gives a hint, and `mc.hint("P2.1", 2)`
 # the next. In checked functions use NumPy and SciPy, not the `mc` functions, and take every draw
@@ -76,7 +76,8 @@ mc.check("P2.1", least_variance)
 # **(a)** Find the weight $w$ of a whole draw $(X_1, \dots, X_d)$.
 #
 # **(b)** Show that no term $\mathbf{1}\{S \ge a\}\,w$ exceeds $B = e^{d\psi(\theta) - \theta a}$, and
-# that $B$ is least when the mean of $S$ under the proposal is $a$.
+# that $B$ is least when the mean of $S$ under the proposal is $a$. Assume that some $\theta$ gives
+# that mean, and that you may differentiate under the integral.
 #
 # **(c)** As the number $n$ of draws grows, $\mathrm{ESS}/n \to 1/\mathrm{E}_q[w^2]$. Write this limit
 # in terms of $\psi$.
@@ -123,16 +124,17 @@ def large_loss(exposures, chances, level, n, rng):
 mc.check("P2.3", large_loss)
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P2.4: the risk at a new dose (25 min)
+# ### Problem P2.4: the risk at a new dose (35 min)
 #
 # In a trial, `patients[j]` people were given `doses[j]`, and `toxic[j]` of them had a toxic
 # reaction. All three are arrays. Patients react independently, and the risk at dose $x$ is
 # $1/(1 + e^{-\alpha - \beta x})$. The priors of $\alpha$ and $\beta$ are independent normals, with
-# mean 0 and SD `prior_sd`.
+# mean 0 and SD `prior_sd`, which is between 0.5 and 10.
 #
 # Estimate the posterior mean of the risk at `new_dose` by importance sampling with `n` draws, and
-# return it with its MCSE. Doses lie between 0 and 10, and a trial may have twenty patients or three
-# thousand. The SD of your estimate must be at most $1.5/\sqrt n$ times the posterior SD of the risk.
+# return it with its MCSE. Doses lie between 0 and 10, and the new one may be far from those tried.
+# A trial may have twenty patients or three thousand. The SD of your estimate must be at most
+# $1.5/\sqrt n$ times the posterior SD of the risk.
 
 
 # %% tags=["starter"]
@@ -172,7 +174,7 @@ def long_wait(arrival, service, limit, n, rng):
 mc.check("P2.5", long_wait)
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P2.6: do strikes wear themselves out? (40 min, in words)
+# ### Problem P2.6: do strikes wear themselves out? (50 min, in words)
 #
 # `datasets.load("strikes")["duration"]` holds the lengths in days of 62 strikes in US
 # manufacturing. Does a strike's chance of ending tomorrow depend on how long it has lasted? Compare
@@ -187,9 +189,9 @@ mc.check("P2.5", long_wait)
 # the *Bayes factor* is the ratio of two evidences.
 #
 # Find the exponential model's evidence exactly, and use it to test your importance sampler. Then
-# estimate the log Bayes factor and the posterior probability that $k < 1$, for $\tau$ = 0.1, 0.5
-# and 2, with 20,000 draws. Compare your own proposal with drawing from the prior. You may use the
-# `mc` functions.
+# estimate the log Bayes factor of Weibull over exponential, and the posterior probability that
+# $k < 1$ in the Weibull model, for $\tau$ = 0.1, 0.5 and 2, with 20,000 draws. Compare your own
+# proposal with drawing from the prior. You may use the `mc` functions.
 #
 # Report in about 200 words, with MCSEs and ESSs. What do the data say, and what limits that
 # conclusion?

@@ -16,7 +16,7 @@
 # design samplers for a bank, a drug trial and a network link. The last problem weighs two models
 # of real data.
 #
-# **Time:** about 2 hours 35 minutes.
+# **Time:** about 2 hours 55 minutes.
 #
 # Replace each `...`, then run the check. `mc.hint("P2.1")` gives a hint, and `mc.hint("P2.1", 2)`
 # the next. In checked functions use NumPy and SciPy, not the `mc` functions, and take every draw
@@ -100,7 +100,8 @@ mc.check("P2.1", least_variance)
 # **(a)** Find the weight $w$ of a whole draw $(X_1, \dots, X_d)$.
 #
 # **(b)** Show that no term $\mathbf{1}\{S \ge a\}\,w$ exceeds $B = e^{d\psi(\theta) - \theta a}$, and
-# that $B$ is least when the mean of $S$ under the proposal is $a$.
+# that $B$ is least when the mean of $S$ under the proposal is $a$. Assume that some $\theta$ gives
+# that mean, and that you may differentiate under the integral.
 #
 # **(c)** As the number $n$ of draws grows, $\mathrm{ESS}/n \to 1/\mathrm{E}_q[w^2]$. Write this limit
 # in terms of $\psi$.
@@ -199,16 +200,17 @@ for level in [80, 100, 120]:
 # this MCSE.
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P2.4: the risk at a new dose (25 min)
+# ### Problem P2.4: the risk at a new dose (35 min)
 #
 # In a trial, `patients[j]` people were given `doses[j]`, and `toxic[j]` of them had a toxic
 # reaction. All three are arrays. Patients react independently, and the risk at dose $x$ is
 # $1/(1 + e^{-\alpha - \beta x})$. The priors of $\alpha$ and $\beta$ are independent normals, with
-# mean 0 and SD `prior_sd`.
+# mean 0 and SD `prior_sd`, which is between 0.5 and 10.
 #
 # Estimate the posterior mean of the risk at `new_dose` by importance sampling with `n` draws, and
-# return it with its MCSE. Doses lie between 0 and 10, and a trial may have twenty patients or three
-# thousand. The SD of your estimate must be at most $1.5/\sqrt n$ times the posterior SD of the risk.
+# return it with its MCSE. Doses lie between 0 and 10, and the new one may be far from those tried.
+# A trial may have twenty patients or three thousand. The SD of your estimate must be at most
+# $1.5/\sqrt n$ times the posterior SD of the risk.
 
 
 # %% tags=["starter"]
@@ -297,7 +299,7 @@ for limit in [5, 10, 20]:
 # needs only a step that can be tilted.
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P2.6: do strikes wear themselves out? (40 min, in words)
+# ### Problem P2.6: do strikes wear themselves out? (50 min, in words)
 #
 # `datasets.load("strikes")["duration"]` holds the lengths in days of 62 strikes in US
 # manufacturing. Does a strike's chance of ending tomorrow depend on how long it has lasted? Compare
@@ -312,9 +314,9 @@ for limit in [5, 10, 20]:
 # the *Bayes factor* is the ratio of two evidences.
 #
 # Find the exponential model's evidence exactly, and use it to test your importance sampler. Then
-# estimate the log Bayes factor and the posterior probability that $k < 1$, for $\tau$ = 0.1, 0.5
-# and 2, with 20,000 draws. Compare your own proposal with drawing from the prior. You may use the
-# `mc` functions.
+# estimate the log Bayes factor of Weibull over exponential, and the posterior probability that
+# $k < 1$ in the Weibull model, for $\tau$ = 0.1, 0.5 and 2, with 20,000 draws. Compare your own
+# proposal with drawing from the prior. You may use the `mc` functions.
 #
 # Report in about 200 words, with MCSEs and ESSs. What do the data say, and what limits that
 # conclusion?
@@ -378,11 +380,11 @@ for tau in [0.1, 0.5, 2]:
 # will remove it. Both models also ignore any differences between strikes, which would make $k$ look
 # smaller.
 #
-# **Rubric (40 points).**
+# **Rubric (50 points).**
 #
-# - 6: derives the exact evidence, and tests the sampler against it.
-# - 10: uses a proposal near the posterior, in logs, with every constant and any Jacobian.
-# - 8: gives three log Bayes factors and three probabilities, each with a correct MCSE.
-# - 6: compares the two proposals by ESS and MCSE.
-# - 6: explains why $\tau$ moves the Bayes factor far more than the posterior.
-# - 4: answers the question, and separates Monte Carlo error from doubt about the model.
+# - 8: derives the exact evidence, and tests the sampler against it.
+# - 12: uses a proposal near the posterior, in logs, with every constant and any Jacobian.
+# - 10: gives three log Bayes factors and three probabilities, each with a correct MCSE.
+# - 7: compares the two proposals by ESS and MCSE.
+# - 7: explains why $\tau$ moves the Bayes factor far more than the posterior.
+# - 6: answers the question, and separates Monte Carlo error from doubt about the model.

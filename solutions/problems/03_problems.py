@@ -16,7 +16,7 @@
 # costs. Then come three problems in which the obvious proposal fails, each for a different reason,
 # and a trial of the diagnostics and repairs on real data.
 #
-# **Time:** about 2 hours 35 minutes.
+# **Time:** about 2 hours 55 minutes.
 #
 # Replace each `...`, then run the check. `mc.hint("P3.1")` gives a hint, and `mc.hint("P3.1", 2)`
 # the next. In checked functions use NumPy and SciPy, not the `mc` functions, and take every draw
@@ -283,13 +283,14 @@ for d in [2, 20, 200]:
 # rest on the engineers' word that there is none.
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P3.6: leaving one day out (40 min, in words)
+# ### Problem P3.6: leaving one day out (60 min, in words)
 #
 # The `stackloss` data record 21 days at a chemical plant. The model below regresses the ammonia lost
-# on three operating conditions, with normal errors and the prior $1/\sigma^2$. To see how well it
-# predicts, we want each day's *leave-one-out* density $p(y_i \mid y_{-i})$: the mean of that day's
-# likelihood $p(y_i \mid \theta)$, under the posterior given the other twenty days. Refitting is dear
-# in most models, so the usual practice is to reweight one set of draws from the full posterior.
+# on three operating conditions, with normal errors. Its parameters $\theta$ are four coefficients and
+# the errors' variance $\sigma^2$, with the prior $1/\sigma^2$. To see how well it predicts, we want
+# each day's *leave-one-out* density $p(y_i \mid y_{-i})$: the mean of that day's likelihood
+# $p(y_i \mid \theta)$, under the posterior given the other twenty days. Refitting is dear in most
+# models, so the usual practice is to reweight one set of draws from the full posterior.
 #
 # The next cell supplies the draws, and the exact answers that this simple model allows. You may use
 # the `mc` functions.
@@ -313,8 +314,9 @@ X = np.column_stack([np.ones(21), plant[["AIRFLOW", "WATERTEMP", "ACIDCONC"]]])
 def draw_log_likelihoods(n, rng, powers=1.0):
     """Draw n values of θ from the prior times each day's likelihood raised to a power.
 
-    Give one power from 0.4 to 1 for every day, or an array of 21 powers. The default is the full
-    posterior. Return log p(yᵢ | θ), with a row for each draw and a column for each day.
+    Give one power for every day, or an array of 21. Each is from 0 to 1, and the 21 must add up to
+    at least 8. The default is the full posterior. Return log p(yᵢ | θ), with a row for each draw
+    and a column for each day.
     """
     powers = powers * np.ones(21)
     spread = np.linalg.inv(X.T * powers @ X)
@@ -411,11 +413,11 @@ for name, happened in pd.DataFrame(events).items():
 # I would reweight for every day, inspect each $k$, and refit the few days that it flags. A repaired
 # set of weights is no substitute for draws in the right place.
 #
-# **Rubric (40 points).**
+# **Rubric (60 points).**
 #
-# - 6: derives the weights, and self-normalises in logs.
-# - 8: gives each day an MCSE, ESS and $k$; finds day 21, and explains why it is hard.
-# - 10: measures the bias and error of the four treatments over repeated runs, with MCSEs.
-# - 5: measures the coverage, and how often each diagnostic warns.
-# - 7: weights both new proposals correctly, and compares them at equal $n$.
-# - 4: gives advice that follows from the results, and needs no exact answer.
+# - 9: derives the weights, and self-normalises in logs.
+# - 12: gives each day an MCSE, ESS and $k$; finds day 21, and explains why it is hard.
+# - 15: measures the bias and error of the four treatments over repeated runs, with MCSEs.
+# - 8: measures the coverage, and how often each diagnostic warns.
+# - 10: weights both new proposals correctly, and compares them at equal $n$.
+# - 6: gives advice that follows from the results, and needs no exact answer.

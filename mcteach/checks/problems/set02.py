@@ -32,6 +32,7 @@ def least_variance(answer: Any, rng: np.random.Generator) -> str:
         usual = [
             (size**2, "That is the least second moment. A variance subtracts μ²."),
             (s**2, "That is the variance of crude Monte Carlo."),
+            (2 * s**2 / np.pi, "That is for a price of m. Allow for any price."),
             (0, "The variance can be zero only if h keeps one sign."),
             (np.sqrt(size**2 - gap**2), "That is the SD. Return the variance."),
         ]
@@ -72,6 +73,10 @@ def tilt_for_bits(answer: Any, rng: np.random.Generator) -> str:
         expect_close(got[1], bound, f"the bound with {what}", usual, rtol=1e-4)
         usual = [
             (share ** (1 / d), "That is for one bit, and a block has d."),
+            (
+                np.exp(-special.logsumexp(target.logpmf(errors) - 2 * log_w)),
+                "That has the target and the proposal exchanged.",
+            ),
             (1 / share, "That is the mean squared weight. ESS/n tends to its reciprocal."),
         ]
         expect_close(got[2], share, f"ESS/n with {what}", usual, rtol=1e-3)
@@ -90,9 +95,9 @@ def loss_tail(exposures: Any, chances: Floats) -> Floats:
     "P2.3",
     hints=[
         "The bad years are those in which the large loans default, so raising every chance alike "
-        "wastes most draws. Tilt the loss itself: a proposal proportional to exp(θL) × target.",
+        "wastes most draws. Tilt the loss itself, so that q is proportional to exp(θ × loss) p.",
         "That proposal keeps the loans independent, and multiplies each one's odds of default by "
-        "a factor that depends on its exposure.",
+        "a factor that depends on its exposure. A loan that survives has a weight too.",
         "Choose θ so that the mean loss under the proposal is `level`. There is no closed form, "
         "but the mean rises with θ, so `optimize.brentq` will find it.",
     ],
@@ -146,7 +151,7 @@ def toxicity_moments(
         "Find the mode. The inverse of minus the matrix of second derivatives there plays the "
         "part that s² played in the chapter.",
         "`stats.multivariate_t(mode, matrix, df)` has `rvs` and `logpdf`, and safer tails than a "
-        "normal.",
+        "normal. The MCSE is the delta method's, and not the posterior SD over √n.",
     ],
     forbids=HELPERS,
 )
@@ -154,9 +159,12 @@ def toxicity(answer: Any, rng: np.random.Generator) -> str:
     small = np.array([1.0, 2, 3, 4.5]), np.array([3, 6, 6, 4]), np.array([0, 1, 2, 3])
     doses, patients = np.arange(4.0, 9), rng.integers(400, 700, 5)
     large = doses, patients, rng.binomial(patients, special.expit(0.5 * doses - 3))
+    # Far below these doses the risk is skewed, so a right MCSE is well under posterior SD/√n.
+    high = np.arange(5.0, 9), np.full(4, 20), np.array([4, 8, 13, 17])
     for trial, prior_sd, new_dose in [
         (small, int(rng.integers(18, 26)) / 10, int(rng.integers(5, 11)) / 10),
         (large, int(rng.integers(6, 10)) / 10, int(rng.integers(70, 80)) / 10),
+        (high, int(rng.integers(70, 90)) / 10, int(rng.integers(0, 3)) / 10),
     ]:
         truth, sd = toxicity_moments(*trial, prior_sd, new_dose)
         priors = {
@@ -187,7 +195,7 @@ def toxicity(answer: Any, rng: np.random.Generator) -> str:
         "Tilt each step. A path's weight then depends on where it stops and on how many steps it "
         "took, except for one θ > 0, at which the number of steps drops out.",
         "Solve E[exp(θ × step)] = 1. What are the two rates under that tilt? Remember that the "
-        "walk stops beyond the limit, not on it.",
+        "walk stops beyond the limit, not on it, and that no walk may be cut short.",
     ],
     forbids=HELPERS,
 )

@@ -74,6 +74,10 @@ def capped_error(answer: Any, rng: np.random.Generator) -> str:
             (np.sqrt(square - mean**2), "That is the SD of one capped weight, not of the mean."),
             (np.sqrt(square / n), "Subtract the square of the mean from the second moment."),
             (np.sqrt(abs(square - 1) / n), "The capped weights do not have mean 1."),
+            (
+                np.sqrt(abs(square - (1 - k) ** 2 - mean**2) / n),
+                "P(w > t) is 1 below t₀, and that part of the integral counts too.",
+            ),
         ]
         expect_close(sd, np.sqrt((square - mean**2) / n), f"the SD with {what}", usual, rtol=1e-4)
     return "Your bias and SD are right for four tails and caps."
@@ -120,7 +124,11 @@ def symbol_error(answer: Any, rng: np.random.Generator) -> str:
             what=f"{len(layout)} rivals and σ = {sigma:g}",
             advice="Cover every way of making an error, each in proportion to its chance.",
             usual=[
-                (sides.max(), "That is the chance of crossing the nearest side alone."),
+                (
+                    sides.max(),
+                    "That is the chance of crossing one side alone. Either you aim at only one, "
+                    "or you divide by one component's density and not by the whole mixture's.",
+                ),
                 (sides.sum(), "A point that is nearer to two rivals is still only one error."),
             ],
         )
@@ -216,7 +224,11 @@ def overstress(answer: Any, rng: np.random.Generator) -> str:
                 (
                     special.ndtr(-margin),
                     "That is the answer for a linear f. Let f itself say which draws fail.",
-                )
+                ),
+                (
+                    truth * (1 - (d + 1) / 600),
+                    "Did you divide by n? The points spent on the gradient are not draws.",
+                ),
             ],
         )
     return PRECISE

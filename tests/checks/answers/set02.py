@@ -106,11 +106,13 @@ WRONG = {
         ("4 * gain * loss", "(gain + loss) ** 2", "least second moment"),
         ("4 * gain * loss", "0", "keeps one sign"),
         ("4 * gain * loss", "s**2", "crude Monte Carlo"),
+        ("4 * gain * loss", "2 * s**2 / np.pi", "any price"),
     ],
     "P2.2": [
         ("special.logit(a / d) - special.logit(p)", "np.log(a / d / p)", "multiplies the odds"),
         ("d * up - theta * a", "2 * (d * up - theta * a)", "a single term"),
         ("-d * (up + down)", "-(up + down)", "for one bit"),
+        ("-d * (up + down)", "d * (2 * up - np.log(1 - p + p * np.exp(2 * theta)))", "exchanged"),
     ],
     "P2.3": [
         (">= level", "> level", "equal to the level"),
@@ -123,6 +125,7 @@ WRONG = {
         ("(draws / prior_sd) ** 2", "draws**2 / prior_sd", "is an SD"),
         ("np.linalg.inv(curvature)", "40 * np.linalg.inv(curvature)", "its spreads"),
         ("w * (values - w @ values)", "w * values", "you report an MCSE"),
+        ("w * (values - w @ values)", "np.sqrt(w / n) * (values - w @ values)", "you report an"),
     ],
     "P2.5": [
         ("* position)", "* np.minimum(position, limit))", "overshoots"),

@@ -90,6 +90,15 @@ def error_by_adding_sides(sent, rivals, sigma, n, rng):
     return terms.mean(), terms.std() / n**0.5
 
 
+def error_by_own_component(sent, rivals, sigma, n, rng):
+    centres = (rivals - sent) / (2 * sigma)
+    squares = np.sum(centres**2, axis=1)
+    side = rng.choice(len(rivals), n, p=special.softmax(-squares / 2))
+    towards = (centres[side] + rng.normal(size=(n, 2))) @ centres.T
+    terms = (towards > squares).any(axis=1) * np.exp(squares / 2 - towards)[np.arange(n), side]
+    return terms.mean(), terms.std() / n**0.5
+
+
 RIGHT = {
     "P3.1": [index_from_the_limits, index_by_clipping],
     "P3.2": [capped_by_quantiles, capped_by_the_share],
@@ -108,6 +117,7 @@ WRONG = {
         ("return bias", "return -bias", "the bias is negative"),
         ("(1 + bias) ** 2", "1", "do not have mean 1"),
         (" / n)", ")", "one capped weight"),
+        ("(1 + 2 * ", "(2 * ", "below t₀"),
     ],
     "P3.3": [
         (
@@ -117,6 +127,7 @@ WRONG = {
         ),
         ("special.log_ndtr(-np.sqrt(squares))", "0 * squares", "in proportion"),
         (error_by_adding_sides, "only one error"),
+        (error_by_own_component, "the whole mixture's"),
     ],
     "P3.4": [
         ("ratios.mean(axis=1)", "ratios.sum(axis=1)", "Any of the d"),
@@ -127,6 +138,7 @@ WRONG = {
         ("n - d - 1", "n", "where the budget is"),
         ("f(x) > strength", "at_origin + x @ gradient > strength + 0 * f(x)", "for a linear f"),
         ("    x = ", "    shift *= 0.55\n    x = ", "the one direction"),
+        ("return terms.mean()", "return terms.sum() / n", "are not draws"),
     ],
 }
 
