@@ -11,6 +11,7 @@ from typing import Any
 # Symbols that Windows' usual encoding, cp1252, lacks. Letters are spelt out by their names.
 SYMBOLS = {"−": "-", "√": "sqrt ", "∫": "integral ", "Σ": "sum ", "Π": "product ", "∞": "infinity"}
 SYMBOLS |= {"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->", "\u0302": "-hat", "±": "+/-"}
+SYMBOLS |= {"′": "'"}
 
 
 class Mistake(Exception):
