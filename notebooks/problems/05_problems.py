@@ -13,7 +13,7 @@
 #
 # These problems go with [chapter 05](../05_variance_reduction.ipynb). You will prove two of its
 # claims, then meet simulations that are too noisy, and decide what to do about each.
-# **Time:** about 170 minutes.
+# **Time:** about 180 minutes.
 #
 # Write each function, then run its check. `mc.hint("P5.1")` and so on give hints, one at a time. Use
 # NumPy and SciPy, but not `scipy.stats.qmc`, and keep the `mc` methods for the last problem. Take
@@ -73,7 +73,8 @@ mc.check("P5.1", allocation)
 # $\big(f(U) - f(U')\big)\big(g(U) - g(U')\big)$, show that $\mathrm{Cov}[f(U), g(U)] \le 0$. Deduce
 # that for a monotone $h$, $n/2$ antithetic pairs are at least as precise as $n$ independent draws.
 #
-# (b) Let $h(u, v)$ be monotone in each argument, perhaps rising in one and falling in the other.
+# (b) Let $h(u, v)$ be monotone in each argument, perhaps rising in one and falling in the other. Its
+# direction in one argument is the same for every value of the other.
 # Show that $\mathrm{Cov}[h(U, V), h(1 - U, 1 - V)] \le 0$. Begin by holding $V$ fixed.
 #
 # (c) Find the correlation $\rho$ between $U^a$ and $(1 - U)^a$, for $a > -1/2$ and $a \ne 0$, and
@@ -188,7 +189,7 @@ def many_defaults(loans, p, rho, k, n, rng):
 mc.check("P5.6", many_defaults)
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P5.7: a larger reservoir on the Nile (40 min, in words)
+# ### Problem P5.7: a larger reservoir on the Nile (50 min, in words)
 #
 # `datasets.load("nile")` has the river's yearly `volume` at Aswan for each `year` from 1871 to 1970,
 # in units of $10^8$ m³. Its level fell after 1898. From the years 1899 onwards, find the mean $m$,
@@ -202,8 +203,8 @@ mc.check("P5.6", many_defaults)
 #
 # 1. Estimate the drop in five ways, each with 400 futures for each capacity: with separate futures;
 #    with common ones; with $Z$ for one capacity and $-Z$ for the other; with common futures in
-#    antithetic pairs; and with common futures from a Latin hypercube. Measure each variance ratio,
-#    with an error bar.
+#    antithetic pairs; and with common futures from a Latin hypercube. Measure each variance ratio
+#    against separate futures, with an error bar.
 # 2. Use the best method to estimate the drop to within 1%, at 95% confidence.
 # 3. Do that again with $m$, $s$ and $r$ from all 100 years.
 #

@@ -13,7 +13,7 @@
 #
 # These problems go with [chapter 05](../05_variance_reduction.ipynb). You will prove two of its
 # claims, then meet simulations that are too noisy, and decide what to do about each.
-# **Time:** about 170 minutes.
+# **Time:** about 180 minutes.
 #
 # Write each function, then run its check. `mc.hint("P5.1")` and so on give hints, one at a time. Use
 # NumPy and SciPy, but not `scipy.stats.qmc`, and keep the `mc` methods for the last problem. Take
@@ -97,7 +97,8 @@ mc.check("P5.1", allocation)
 # $\big(f(U) - f(U')\big)\big(g(U) - g(U')\big)$, show that $\mathrm{Cov}[f(U), g(U)] \le 0$. Deduce
 # that for a monotone $h$, $n/2$ antithetic pairs are at least as precise as $n$ independent draws.
 #
-# (b) Let $h(u, v)$ be monotone in each argument, perhaps rising in one and falling in the other.
+# (b) Let $h(u, v)$ be monotone in each argument, perhaps rising in one and falling in the other. Its
+# direction in one argument is the same for every value of the other.
 # Show that $\mathrm{Cov}[h(U, V), h(1 - U, 1 - V)] \le 0$. Begin by holding $V$ fixed.
 #
 # (c) Find the correlation $\rho$ between $U^a$ and $(1 - U)^a$, for $a > -1/2$ and $a \ne 0$, and
@@ -118,7 +119,8 @@ mc.check("P5.1", allocation)
 #
 # An average of functions that all move one way in $v$ does so too. So $m$ is monotone, and (a) again
 # gives $\mathrm{E}[m(V)\,m(1 - V)] \le \mu^2$. Together these are the claim. The same step, repeated,
-# covers any number of inputs.
+# covers any number of inputs. The directions must be fixed: $(u - \frac12)(v - \frac12)$ is a straight
+# line in each argument, yet the two halves of every pair are equal.
 #
 # (c) The mean is $1/(a + 1)$, the mean square $1/(2a + 1)$, and the mean product
 # $\mathrm{B}(a + 1, a + 1)$. So
@@ -272,6 +274,7 @@ mc.check("P5.5", mean_recharge)
 # single *coordinates*, so each day must be one coordinate. Use one uniform for "is it wet?" and
 # another for "how much?", and the rainfall is their product: an interaction, much of which the design
 # cannot remove. The quantile function of the mixture, which is 0 up to $u$ = `dry`, does both jobs.
+# Each point must be random within its stratum: midpoints would never give the heaviest storms.
 
 # %% [markdown] tags=["exercise"]
 # ### Problem P5.6: many defaults at once (20 min)
@@ -310,7 +313,7 @@ mc.check("P5.6", many_defaults)
 # it would remove most of the rest.
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P5.7: a larger reservoir on the Nile (40 min, in words)
+# ### Problem P5.7: a larger reservoir on the Nile (50 min, in words)
 #
 # `datasets.load("nile")` has the river's yearly `volume` at Aswan for each `year` from 1871 to 1970,
 # in units of $10^8$ m³. Its level fell after 1898. From the years 1899 onwards, find the mean $m$,
@@ -324,8 +327,8 @@ mc.check("P5.6", many_defaults)
 #
 # 1. Estimate the drop in five ways, each with 400 futures for each capacity: with separate futures;
 #    with common ones; with $Z$ for one capacity and $-Z$ for the other; with common futures in
-#    antithetic pairs; and with common futures from a Latin hypercube. Measure each variance ratio,
-#    with an error bar.
+#    antithetic pairs; and with common futures from a Latin hypercube. Measure each variance ratio
+#    against separate futures, with an error bar.
 # 2. Use the best method to estimate the drop to within 1%, at 95% confidence.
 # 3. Do that again with $m$, $s$ and $r$ from all 100 years.
 #
@@ -409,7 +412,7 @@ plots.show("Common futures gain a great deal. Opposite futures are worse than se
 # The hypercube does best, yet it at most about doubles the ratio. A shortfall needs several dry years
 # together, which is an interaction, and the design removes only the effects of single years.
 #
-# With all 100 years, $m = 919$, $s = 169$ and $r = 0.51$, and the drop is about 37.6, with a similar
+# With all 100 years, $m = 919$, $s = 169$ and $r = 0.51$, and the drop is about 37.5, with a similar
 # MCSE. That fit mistakes one fall in level for long swings, so I prefer the first. The two answers
 # are dozens of MCSEs apart. The MCSE measures only the simulation: it leaves out the choice of
 # years, the error in three parameters fitted to 72 flows, and the assumption of a steady, normal

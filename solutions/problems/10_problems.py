@@ -13,7 +13,7 @@
 #
 # These problems go with [chapter 10](../10_quasi_monte_carlo.ipynb). You will prove its error bound
 # and its rates in one dimension, then rework simulations until Sobol' points can help them.
-# **Time:** about 155 minutes.
+# **Time:** about 170 minutes.
 #
 # Write each function, then run its check. `mc.hint("P10.1")` and so on give hints, one at a time.
 # Use NumPy and SciPy, including `scipy.stats.qmc`, and keep the `mc` methods for the last problem. A
@@ -155,7 +155,8 @@ mc.check("P10.2", scramble_sd)
 # The present simulation draws $(x, y)$ from a square and $t$ from the normal, and tries again until
 # they are acceptable. Do better. Estimate the expected stress, with its MCSE, from at most `budget`
 # parts in all. The budget is any whole number from 2,048 to 6,000, and you must use over half of it.
-# Reach a variance ratio of at least 300, and take your randomness from `rng`.
+# Reach a variance ratio of at least 300, which not every way of dividing the budget will do. Take
+# your randomness from `rng`.
 
 
 # %% tags=["starter"]
@@ -181,7 +182,8 @@ mc.check("P10.3", mean_stress)
 # Rejecting some of the Sobol' points multiplies the integrand by an indicator, whose jump costs most
 # of the gain. Inversion maps the whole cube on to the acceptable parts, with no jump. The distance
 # from the centre has cdf $(r/\text{radius})^2$, whence the square root. The budget is met by the
-# *number* of scrambles, so that each can keep a power of two.
+# *number* of scrambles, so that each can keep a power of two. Keep that number small: on the same
+# budget, 32 scrambles have several times the variance of 8.
 
 # %% [markdown] tags=["exercise"]
 # ### Problem P10.4: an option that pays all or nothing (25 min)
@@ -192,7 +194,7 @@ mc.check("P10.3", mean_stress)
 #
 # where the market's $Z_0$ and the shares' own $Z_1, \dots, Z_d$ are independent standard normals,
 # `sigma` is from 0.15 to 0.45, and `rho` from 0.4 to 0.7. A *digital option* pays 1 if $B$ exceeds
-# `strike`, so we want $\mathrm{P}(B > \text{strike})$. Sobol' points do little for this indicator.
+# `strike`, so we want $\mathrm{P}(B > \text{strike})$. The indicator's jump holds Sobol' points back.
 #
 # Write a function that turns each row of `u` into one term. A row is a point of the unit cube in
 # $d + 1$ dimensions, and you need not use every column. For a uniform point, the term's expectation
@@ -247,6 +249,9 @@ for name, f in [
 # Principal components give the first coordinate to the whole viaduct sinking together, which hardly
 # bends it. Return a $d \times d$ matrix $A$ that gives $X$ exactly the right distribution, and gives
 # the first normal, `z[0]`, as large a share as possible of the variance of $w^\top X$.
+#
+# A square matrix $Q$ is *orthogonal* if its columns are perpendicular and of length 1. Then
+# $QQ^\top = I$, so $Qz$ also holds independent standard normals.
 
 
 # %% tags=["starter"]
@@ -297,7 +302,7 @@ mc.compare_estimators(methods, 1024, repeats=100, rng=1052)
 # inputs.
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P10.6: does it pay on the Nile? (40 min, in words)
+# ### Problem P10.6: does it pay on the Nile? (55 min, in words)
 #
 # `datasets.load("nile")` has the river's yearly `volume` at Aswan for each `year` from 1871 to 1970,
 # in units of $10^8$ m³. From the years 1899 onwards, after its level fell, find the mean $m$, the SD

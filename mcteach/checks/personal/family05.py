@@ -162,6 +162,7 @@ def conditioning(dice: Dice) -> Task:
         excess = scale * room ** (1 - tail) / (tail - 1)
         square = 2 * scale**2 * room ** (2 - tail) / ((tail - 1) * (tail - 2))
         usual = [
+            (_mean(excess / room), "Integrating the tail raises its power by 1."),
             (_mean(room**-tail), "That is the chance of a spill, and not its expected size."),
             (
                 _mean(scale * room / (tail - 1)),
@@ -202,7 +203,13 @@ def strata(dice: Dice) -> Task:
         truth, sd = chances @ means, 2 * np.linalg.norm(chances * sds)
         crude_sd = np.sqrt(chances @ (sds**2 + (means - truth) ** 2))
         usual = [(means.mean(), "The strata are not equally likely: weight their means.")]
-        errors = [(0.5, "Each stratum has n/4 draws, so divide its variance by n/4.")]
+        errors = [
+            (0.5, "Each stratum has n/4 draws, so divide its variance by n/4."),
+            (
+                np.sqrt(chances @ sds**2) / sd,
+                "That is the MCSE for proportional allocation, but each stratum has n/4 draws.",
+            ),
+        ]
         return Target(truth, sd, crude_sd, usual, errors)
 
     return Task(

@@ -128,6 +128,7 @@ def wait_saved(answer: Any, rng: np.random.Generator) -> str:
             (-truth, "That is new minus old."),
             (truth + old[1] - new[1], "You count the service itself as part of the wait."),
             (truth * customers, "That is the day's total wait. Average it over the customers."),
+            (truth * customers / (customers - 1), "Count the first customer too, who never waits."),
         ]
         args = (gap, customers, old, new, days)
         runs = Runs(answer, args, rng, f"a gap of {gap:g}, {customers} customers, {old} and {new}")
@@ -220,6 +221,26 @@ def _recharge_moments(dry: Floats, depth: Floats) -> tuple[float, float]:
     return means.sum() - CROWDING * means[1:] @ means[:-1], np.sqrt(variance)
 
 
+def _expect_fresh_rain(answer: Any, args: tuple[Any, ...], rng: np.random.Generator) -> None:
+    """A fixed grid of rainfalls is biased, if too slightly for `_recharge` to show it."""
+    seen: list[set[float]] = []
+
+    def recharge(rain: Any) -> Floats:
+        seen[-1].update(np.ravel(rain).tolist())
+        return _recharge(rain)
+
+    for own in rng.spawn(2):
+        seen.append(set())
+        call(answer, recharge, *args, own)
+    if seen[0] == seen[1]:
+        raise Mistake(
+            "Every run of your function uses the same rainfalls. So the heaviest storms never "
+            "occur, which is a bias that your MCSE cannot see. Put each point at random within "
+            "its stratum, and not at the middle.",
+            name="a fixed grid",
+        )
+
+
 @exercise(
     "P5.5",
     hints=[
@@ -235,7 +256,13 @@ def mean_recharge(answer: Any, rng: np.random.Generator) -> str:
         dry = rng.uniform(*((0.2, 0.4) if n > 400 else (0.4, 0.7)), days)
         depth = rng.uniform(*((2, 5) if n > 400 else (5, 9)), days)
         truth, crude_sd = _recharge_moments(dry, depth)
+        # With the uniform not rescaled, every wet day has an extra −depth × log(1 − dry).
+        soaked = (1 - dry) * (1 - (1 - dry) ** (depth / SATURATION) / (1 + depth / SATURATION))
         usual = [
+            (
+                soaked.sum() - CROWDING * soaked[1:] @ soaked[:-1],
+                "Given that a day is wet, its uniform fills only part of (0, 1). Rescale it.",
+            ),
             (_recharge_moments(1 - dry, depth)[0], "`dry` is the chance of no rain, not of rain."),
             (_recharge_moments(0 * dry, depth)[0], "None of your days is dry."),
             (_recharge_moments(dry, 1 / depth)[0], "`depth` is a mean, and not a rate."),
@@ -244,6 +271,7 @@ def mean_recharge(answer: Any, rng: np.random.Generator) -> str:
         runs = Runs(answer, args, rng, f"{days} days and n = {n}")
         runs.expect_mean(truth, usual, bias=crude_sd / n)  # as fitted controls would have
         expect_evaluations(answer, args, rng, n, "recharge")
+        _expect_fresh_rain(answer, args[1:], rng)
         crude = crude_sd / np.sqrt(n)
         advice = "Is each day's rainfall, wet or dry, spread evenly over its whole distribution?"
         runs.expect_sd(0, crude / 5, advice, usual=[(crude, "That is the crude SD.")])
@@ -280,6 +308,12 @@ def many_defaults(answer: Any, rng: np.random.Generator) -> str:
             (counts[k], "That is the chance of exactly k."),
             (stats.binom.sf(k - 1, loans, p), "That treats the loans as independent."),
             (_default_counts(loans, p, rho**2)[k:].sum(), "Z is multiplied by √ρ, not by ρ."),
+            (
+                _default_counts(
+                    loans, special.ndtr(special.ndtri(p) / np.sqrt(1 + rho)), rho / (1 + rho)
+                )[k:].sum(),
+                "A borrower's own luck is multiplied by √(1 − ρ). Divide by that.",
+            ),
         ]
         args = (loans, p, rho, k, n)
         runs = Runs(answer, args, rng, f"{loans} loans, p = {p:g}, ρ = {rho:g} and k = {k}")

@@ -29,8 +29,10 @@ def worst_error(answer: Any, rng: np.random.Generator) -> str:
     for points in (rng.random(7), rng.random(1), np.round(rng.random(20) ** 2, 1)):
         n = len(points)
         square = 1 / 3 - np.mean(1 - points**2) + np.mean(1 - np.maximum.outer(points, points))
+        unsorted = np.mean((points - (np.arange(n) + 0.5) / n) ** 2) + 1 / (12 * n**2)
         usual = [
             (square, "That is W². Take its square root."),
+            (np.sqrt(unsorted), "Sort the points first."),
             (stats.kstest(points, "uniform").statistic, "That is the star discrepancy, not W."),
             (np.sqrt(abs(square - 1 / (12 * n**2))), "Even the best points leave an error."),
         ]
@@ -64,6 +66,10 @@ def scramble_sd(answer: Any, rng: np.random.Generator) -> str:
         usual = [
             (variance, "That is the variance. Take its square root."),
             (np.sqrt(n * line + step) / n, "In the jump's cell, the line and the jump covary."),
+            (
+                np.sqrt((variance + (n * line + step) / n**2) / 2),
+                "The variance of a sum has twice the covariance.",
+            ),
             (np.sqrt(n * line) / n, "That is the SD of the line alone."),
         ]
         (value,) = numbers(call(answer, a, jump, c, n), ["sd"])
@@ -93,7 +99,8 @@ def _on_plate(k: float, low: float, high: float) -> float:
         "Turn every point of the unit cube into an acceptable part, with none thrown away.",
         "Use an angle and a distance. What share of the disc lies within r of its centre? For t, "
         "which values of the normal cdf are allowed?",
-        "Split the budget into eight or more independent scrambles, each of 2ᵏ points.",
+        "Split the budget into about eight independent scrambles, each of 2ᵏ points. Many small "
+        "ones are less even.",
     ],
     forbids=HELPERS,
 )
@@ -109,7 +116,10 @@ def mean_stress(answer: Any, rng: np.random.Generator) -> str:
         plate = _on_plate(-0.6, *limits)
         truth = _on_disc(k) * plate
         crude = np.sqrt((_on_disc(2 * k) * _on_plate(-1.2, *limits) - truth**2) / budget)
+        tails = special.ndtr([limits[0], -limits[1]])
+        clipped = (1 - tails.sum()) * plate + tails @ np.exp(-0.6 * np.array(limits))
         usual = [
+            (_on_disc(k) * clipped, "A plate outside the limits is scrapped, not moved to them."),
             (special.iti0k0(k)[0] / k * plate, "A uniform distance crowds the disc's centre."),
             (_on_disc(k) * np.exp(0.6**2 / 2), "You use the plates that should be scrapped."),
         ]
@@ -119,7 +129,10 @@ def mean_stress(answer: Any, rng: np.random.Generator) -> str:
         expect_evaluations(answer, args, rng, budget, "stress")
         runs = Runs(answer, args, rng, what, times=times, most=4 * times)
         runs.expect_mean(truth, usual)
-        advice = "Is each scramble a whole block of 2ᵏ points, not too small, with none rejected?"
+        advice = (
+            "Is each scramble a whole block of 2ᵏ points, with none rejected? If so, use fewer and "
+            "larger scrambles."
+        )
         runs.expect_sd(0, crude / np.sqrt(300), advice, usual=[(crude, "That is the crude SD.")])
         errors = [(crude / runs.values[0].std(), "You treat the points as independent.")]
         runs.expect_mcse(budget, errors, between=(1, 1) if times > 100 else (0.5, 2))
@@ -181,11 +194,11 @@ def digital_terms(answer: Any, rng: np.random.Generator) -> str:
 @exercise(
     "P10.5",
     hints=[
-        "If L is one root of C, then so is LQ for any orthogonal Q. With A = LQ, what is the "
-        "coefficient of each normal in the strain?",
-        "The strain is v·(Qz), where v = Lᵀw. Which first column of Q leaves the others nothing?",
+        "Start from any L with LLᵀ = C. With A = LQ, what is the coefficient of each normal in the "
+        "strain?",
+        "The strain is v·(Qz), where v = Lᵀ w. Which first column of Q leaves the others nothing?",
         "Complete that column to an orthonormal basis: by Gram–Schmidt, a reflection, or a QR "
-        "decomposition.",
+        "decomposition (see the complete mode of `np.linalg.qr`).",
     ],
     forbids=HELPERS,
 )

@@ -116,6 +116,7 @@ WRONG = {
         ("service * work", "rng.exponential(service, work.shape)", "same work"),
         ("start - arrival", "start + duration - arrival", "service itself"),
         ("np.sqrt(days)", "np.sqrt(days * customers)", "one independent term a day"),
+        ("total / customers", "total / (customers - 1)", "first customer"),
         ("    arrivals = ", "    days *= 2\n    arrivals = ", "more draws"),
     ],
     "P5.4": [
@@ -129,6 +130,8 @@ WRONG = {
             "-np.log(u) * (rng.random(u.shape) > dry)",
             "wet or dry",
         ),
+        ("rng.random(cells.shape)", "0.5", "same rainfalls"),
+        ("np.maximum(np.log((1 - dry) / (1 - u)), 0)", "-np.log(1 - u) * (u > dry)", "Rescale it"),
         ("(1 - dry)", "dry", "chance of no rain"),
         ("n // designs", "n // 5", "budget"),
         (
@@ -139,6 +142,7 @@ WRONG = {
     ],
     "P5.6": [
         ("k - 1, loans", "k, loans", "Include k itself"),
+        (" / np.sqrt(1 - rho)", "", "own luck"),
         ("special.bdtrc(k - 1, loans, chance)", "rng.binomial(loans, chance) >= k", "crude SD"),
         ("terms.std(ddof=1)", "np.sqrt(terms.mean() * (1 - terms.mean()))", "count of hits"),
     ],

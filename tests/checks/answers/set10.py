@@ -103,17 +103,20 @@ WRONG = {
     "P10.1": [
         ("return np.sqrt", "return ", "square root"),
         ("1 / (12 * n**2) + ", "", "Even the best"),
-        ("np.sort(points)", "points", "no special order"),
+        ("np.sort(points)", "points", "Sort the points"),
     ],
     "P10.2": [
         ("return np.sqrt", "return ", "square root"),
         (" + a * jump / n", "", "covary"),
+        ("a * jump / n", "a * jump / n / 2", "twice the covariance"),
         ("(n * c) % 1", "0", "line alone"),
     ],
     "P10.3": [
         ("np.sqrt(u[:, 1])", "u[:, 1]", "crowds"),
         ("below + (above - below) * ", "", "scrapped"),
         ("range(budget // size)", "range(16)", "budget is"),
+        ("below + (above - below) * u[:, 2]", "np.clip(u[:, 2], below, above)", "not moved"),
+        ("budget / 8", "budget / 64", "fewer and larger"),
         (stress_by_rejection, "none rejected"),
     ],
     "P10.4": [
