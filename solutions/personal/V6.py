@@ -14,14 +14,15 @@ def _rejection(body: str) -> str:
 MCSE = "The kept draws are independent, so the MCSE is their SD over the root of the number kept."
 
 
-def recapture(marked: int, caught: int, again: int, times: int) -> tuple[str, str]:
+def recapture(marked: int, caught: int, over: int, times: int) -> tuple[str, str]:
+    again = marked // 2 + over
     working = f"""
 In a pond of N newts, the net takes {caught} without replacement from {marked} marked and N − {marked}
 unmarked, so the number of marks is hypergeometric. Draw N from the prior, simulate that number, and
 keep N if it is {again}. The match is exact, so these are draws from the posterior. {MCSE}
 """
     return working, _rejection(f"""
-    size = rng.integers({marked + caught}, {marked * times}, n, endpoint=True)
+    size = rng.integers({marked + caught - again}, {caught * times}, n, endpoint=True)
     marks = rng.hypergeometric({marked}, size - {marked}, {caught})
     kept = size[marks == {again}]
 """)
@@ -57,18 +58,23 @@ U and solve: the record is μ − {scale} log(−log(U)/{years}). Keep μ if thi
 """)
 
 
-def antivenom(weeks: int, total: int, extra: int, ahead: int, cover: float) -> tuple[str, str]:
+def antivenom(weeks: int, total: int, extra: int, ahead: int, spare: int) -> tuple[str, str]:
     prior_mean = round(total / weeks) + extra
-    doses = round(ahead * (total + 1) / (weeks + 1 / prior_mean) * cover)
+    doses = round((total + 1) / (weeks + 1 / prior_mean)) + spare
     working = f"""
 The total over {weeks} weeks is Poisson with mean {weeks}θ, so keep θ if a simulated total is {total}. For each
-kept θ, draw the bites to come, Poisson with mean {ahead}θ. The shortage is their excess over {doses}, or 0.
+kept θ, go through the {ahead} weeks in order. Add {doses} to the stock, and take away that week's bites, which
+are Poisson with mean θ. Any deficit is the number sent away, and leaves the stock at 0.
 Using each θ in turn carries our uncertainty about it into the forecast. {MCSE}
 """
     return working, _rejection(f"""
     theta = rng.exponential({prior_mean}, n)
     posterior = theta[rng.poisson({weeks} * theta) == {total}]
-    kept = np.maximum(rng.poisson({ahead} * posterior) - {doses}, 0)
+    stock, kept = np.zeros((2, len(posterior)))
+    for _ in range({ahead}):
+        balance = stock + {doses} - rng.poisson(posterior)
+        kept += np.maximum(-balance, 0)
+        stock = np.maximum(balance, 0)
 """)
 
 

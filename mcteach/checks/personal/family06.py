@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import signal, special, stats
 
 from ..compare import expect_estimator
 from ..engine import Judge
@@ -65,9 +65,10 @@ def _rejection_judge(
 
 
 def recapture(dice: Dice) -> Task:
-    marked, caught = dice.integer("marked", 40, 200), dice.integer("caught", 25, 45)
-    again, most = dice.integer("again", 5, 11), marked * dice.integer("times", 8, 11)
-    sizes = np.arange(marked + caught, most + 1)
+    # The net takes about half of the pond, so that sampling with replacement is plainly wrong.
+    marked, caught = dice.integer("marked", 12, 26), dice.integer("caught", 40, 160)
+    again, most = marked // 2 + dice.integer("over", 0, 2), caught * dice.integer("times", 4, 5)
+    sizes = np.arange(marked + caught - again, most + 1)
 
     def exact() -> tuple[float, float, float]:
         return rejection_moments(sizes, stats.hypergeom.pmf(again, sizes, marked, caught))
@@ -76,6 +77,10 @@ def recapture(dice: Dice) -> Task:
         return [
             (sizes.mean(), "That is the prior mean. Average only the sizes that you keep."),
             (marked * caught / again, "That is the simple ratio estimate, not the posterior mean."),
+            (
+                rejection_moments(sizes, stats.binom.pmf(again, caught, marked / sizes))[0],
+                "That samples with replacement, but no newt can be netted twice.",
+            ),
         ]
 
     statement = (
@@ -181,25 +186,47 @@ def floods(dice: Dice) -> Task:
     return Task(statement, judge, hints)
 
 
+def shortage_chances(means: Floats, doses: int, ahead: int) -> Floats:
+    """The distribution of the total shortage: a row for each weekly mean.
+
+    The total is the furthest that demand ever runs ahead of supply. Reversing time, that is
+    distributed as the length of a queue which each week gains the bites and loses `doses`.
+    """
+    chances = np.zeros((len(means), 500))
+    chances[:, 0] = 1
+    bites = stats.poisson.pmf(np.arange(80), means[:, None])
+    for _ in range(ahead):
+        queue = signal.fftconvolve(chances, bites, axes=1)
+        chances = queue[:, doses : doses + 500]
+        chances[:, 0] += queue[:, :doses].sum(axis=1)
+    return chances
+
+
 def antivenom(dice: Dice) -> Task:
-    weeks, total = dice.integer("weeks", 2, 4), dice.integer("total", 6, 14)
+    weeks, total = dice.integer("weeks", 2, 4), dice.integer("total", 8, 15)
     prior_mean = round(total / weeks) + dice.integer("extra", 0, 1)
     ahead = dice.integer("ahead", 6, 20)
     rate = weeks + 1 / prior_mean
-    doses = round(ahead * (total + 1) / rate * dice.number("cover", 0.7, 1.1, 0.05))
-    short = np.maximum(np.arange(1000) - doses, 0)
+    doses = round((total + 1) / rate) + dice.integer("spare", -1, 0)
+    counts = np.arange(500)
 
     def exact() -> tuple[float, float, float]:
-        future = stats.nbinom.pmf(np.arange(1000), total + 1, rate / (rate + ahead))
-        mean, sd, _ = rejection_moments(short, future)
+        nodes, weights = special.roots_genlaguerre(20, total)  # for the gamma posterior
+        mean, sd, _ = rejection_moments(
+            counts, weights @ shortage_chances(nodes / rate, doses, ahead)
+        )
         return mean, sd, stats.geom.pmf(total + 1, 1 / (1 + prior_mean * weeks))
 
     def usual() -> Usual:
-        expected = ahead * (total + 1) / rate
+        def excess(span: int) -> Any:
+            bites = stats.nbinom.pmf(counts, total + 1, rate / (rate + span))
+            return bites @ np.maximum(counts - span * doses, 0)
+
         return [
-            (expected - doses, "Doses left over do not cancel a shortage: count those as 0."),
+            (excess(ahead), "A later delivery cannot help an earlier patient. Go week by week."),
+            (ahead * excess(1), "Doses that are left over are kept for later weeks."),
             (
-                stats.poisson.pmf(np.arange(1000), expected) @ short,
+                shortage_chances(np.array([(total + 1) / rate]), doses, ahead)[0] @ counts,
                 "That uses one θ for every future. Give each its own posterior draw.",
             ),
         ]
@@ -207,14 +234,16 @@ def antivenom(dice: Dice) -> Task:
     statement = (
         "The snake bites that reach a clinic each week are independent and Poisson with mean θ, "
         f"whose prior is exponential with mean {prior_mean}. There were {total} in all in the last "
-        f"{weeks} weeks. Each bite needs one dose of antivenom, and there are {doses} doses for "
-        f"the next {ahead} weeks. Estimate the posterior predictive mean of the number of patients "
-        "who will go without, with no error from a tolerance. Simulate one future for each "
-        f"proposal that you keep.\n\n{BY_REJECTION}"
+        f"{weeks} weeks. Each bite needs one dose of antivenom, and the shelf is empty. At the "
+        f"start of each of the next {ahead} weeks the clinic gets a delivery of {doses}. Unused "
+        "doses are kept, but a patient who finds none is sent away for good. Estimate the "
+        "posterior predictive mean of the number sent away, with no error from a tolerance. "
+        f"Simulate one future for each proposal that you keep.\n\n{BY_REJECTION}"
     )
     hints = [
         "First get draws from the posterior of θ. A sum of Poisson counts is Poisson.",
-        "Each kept θ gives one total for the weeks ahead, and so one shortage, which may be 0.",
+        "The order of the bites to come matters. For each kept θ, follow the stock and the number "
+        "sent away from week to week.",
     ]
     return Task(statement, _rejection_judge(exact, usual, "the shortage"), hints)
 

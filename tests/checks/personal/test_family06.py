@@ -59,6 +59,16 @@ def test_a_class_needs_like_effort_and_has_different_answers(form):
     assert (alike.sum() - len(n)) / (len(n) * (len(n) - 1)) < 0.05
 
 
+def test_netting_with_replacement_is_caught_for_every_pond():
+    for problem in students("recapture")[:8]:
+        marked, caught = problem.parameters["marked"], problem.parameters["caught"]
+        old = f"hypergeometric({marked}, size - {marked}, {caught})"
+        result = problem.check(
+            personal_answer(problem, old, f"binomial({caught}, {marked} / size)")
+        )
+        assert not result.passed and "netted twice" in result.message, result.message
+
+
 @pytest.mark.parametrize(
     ("form", "old", "new", "phrase"),
     [
@@ -67,7 +77,8 @@ def test_a_class_needs_like_effort_and_has_different_answers(form):
         ("outbreak", "while cases.any():", "if True:", "Later cases"),
         ("outbreak", "[well ==", "[well - 1 ==", "first case"),
         ("floods", "np.abs(record", "0 * np.abs(record", "prior mean"),
-        ("antivenom", "* posterior)", "* posterior.mean(), len(posterior))", "one θ"),
+        ("antivenom", "(posterior)\n", "(0 * posterior + posterior.mean())\n", "one θ"),
+        ("antivenom", "np.maximum(balance, 0)", "0", "kept for later"),
         ("surveys", "np.linalg.norm(weights[0])", "n**-0.5", "share the errors"),
     ],
 )
