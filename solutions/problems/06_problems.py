@@ -238,6 +238,7 @@ mc.check("P6.4", titre)
 # prior, so the weights prior/$q$ are equal; a bell-shaped proposal would need them. The first
 # tolerance must be generous, since whatever lies outside the stretch is lost for good. Too short a
 # stretch hardly moves the mean, but it shrinks the posterior SD, and no MCSE would say so.
+# Regression adjustment in a window of a few counts also meets the target, with no stages.
 
 # %% [markdown] tags=["exercise"]
 # ### Problem P6.5: too many empty traps? (20 min)

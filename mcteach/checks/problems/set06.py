@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import signal, stats
 
 from ..answers import call, numbers, repeat
 from ..compare import expect_close
@@ -37,6 +37,7 @@ def tolerance_bias(answer: Any, rng: np.random.Generator) -> str:
             (-truth, "The sign is wrong. Which side of the window is more crowded?"),
             (3 * truth, "The mean of u² over the window is ε²/3."),
             (truth / slope, "That is the shift in the mean of S. Multiply by the slope of m."),
+            (truth / slope, "The variance of S over all proposals is τ² + σ², and not τ²."),
         ]
         what = f"s = {s}, μ = {mu}, τ = {tau}, σ = {sigma} and ε = {epsilon}"
         expect_close(value, truth, what, usual)
@@ -152,10 +153,16 @@ def titre(answer: Any, rng: np.random.Generator) -> str:
         what = f"a count of {observed}, a prior from {low} to {high} and n = {n:,}"
         expect_evaluations(answer, args, rng, n, "simulate")
         runs = Runs(answer, args, rng, what, POSTERIOR, times=100)
+        # Many mistakes give a wrong width, so ask about those that err in the same direction.
+        width = float(runs.values[2].mean())
+        usual = [(sd**2, "That is the posterior variance: take its square root.")]
+        if 0.3 * sd < width < 0.93 * sd:
+            usual += [(width, "Does your proposal cut off the tails, or need weights prior/q?")]
+        elif width > 1.07 * sd:
+            usual += [(width, "That is too wide. Is a tolerance left in the draws that you use?")]
+        runs.expect_mean(sd, usual, row=2, bias=0.04 * sd, what=f"the posterior SD, with {what}")
         runs.expect_sd(0, 0.75 / np.sqrt(n), "Spend the simulations where a match is possible.")
         runs.expect_mean(mean, bias=0.02 * sd)
-        usual = [(sd**2, "That is the posterior variance: take its square root.")]
-        runs.expect_mean(sd, usual, row=2, bias=0.04 * sd, what=f"the posterior SD, with {what}")
         runs.expect_mcse(n)
     return "Your posterior mean and SD are right, as precise as asked, and your MCSE fits the runs."
 
@@ -169,6 +176,15 @@ def _empties(rates: Floats, nights: Floats) -> Floats:
     return chances.mean(axis=1)
 
 
+def _empties_given_total(total: int, nights: Floats) -> Floats:
+    """The distribution of the number of empty traps, among surveys that catch `total` moths."""
+    chances = np.ones((1, 1))  # a row for each number of empty traps, and a column for each catch
+    for catch in stats.poisson.pmf(np.arange(total + 1), nights[:, None]):
+        empty = catch * (np.arange(total + 1) == 0)
+        chances = signal.convolve2d(chances, [catch - empty, empty])[:, : total + 1]
+    return np.asarray(chances[:, total] / chances[:, total].sum())
+
+
 @exercise(
     "P6.5",
     hints=[
@@ -179,7 +195,7 @@ def _empties(rates: Floats, nights: Floats) -> Floats:
     forbids=HELPERS,
 )
 def empty_traps(answer: Any, rng: np.random.Generator) -> str:
-    for traps, empty, total, longest, n in [(13, 8, 11, 9, 6000), (9, 4, 9, 4, 5000)]:
+    for traps, empty, total, longest, n in [(13, 8, 11, 5, 6000), (9, 4, 9, 4, 5000)]:
         nights = rng.permutation(np.resize([1, longest, 2], traps))
         total += int(rng.integers(2))
         counts = np.zeros(traps, dtype=int)
@@ -204,6 +220,10 @@ def empty_traps(answer: Any, rng: np.random.Generator) -> str:
             (
                 _empties(rates, np.full(traps, nights.mean()))[empty:].sum(),
                 "That gives every trap the same number of nights.",
+            ),
+            (
+                _empties_given_total(total, nights)[empty:].sum(),
+                "Those surveys were forced to have the observed total. Simulate fresh ones.",
             ),
         ]
         args = (counts, nights, prior_mean, n)

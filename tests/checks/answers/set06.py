@@ -65,6 +65,20 @@ def titre_from_the_prior(simulate, observed, low, high, n, rng):
     return kept.mean(), kept.std() / len(kept) ** 0.5, kept.std()
 
 
+def titre_by_regression(simulate, observed, low, high, n, rng):
+    theta = rng.uniform(low, high, n)
+    gaps = simulate(theta, rng) - observed
+    theta, gaps = theta[abs(gaps) <= 5], gaps[abs(gaps) <= 5]
+    kept = theta - np.polyfit(gaps, theta, 1)[0] * gaps
+    return kept.mean(), kept.std() / len(kept) ** 0.5, kept.std()
+
+
+def traps_without_a_fresh_survey(counts, nights, prior_mean, n, rng):
+    surveys = rng.poisson(np.outer(rng.exponential(prior_mean, n), nights))
+    hits = (surveys[surveys.sum(axis=1) == counts.sum()] == 0).sum(axis=1) >= sum(counts == 0)
+    return hits.mean(), hits.std() / len(hits) ** 0.5
+
+
 def traps_by_conjugacy(counts, nights, prior_mean, n, rng):
     theta = rng.gamma(counts.sum() + 1, 1 / (nights.sum() + 1 / prior_mean), (n // 10, 1))
     hits = (rng.poisson(theta * nights) == 0).sum(axis=1) >= (counts == 0).sum()
@@ -83,7 +97,7 @@ RIGHT = {
     "P6.1": [bias_by_parts, bias_by_precisions],
     "P6.2": [mcse_by_the_design, mcse_by_moments],
     "P6.3": [flow_by_covariances, flow_in_a_window],
-    "P6.4": [titre_with_weights, titre_in_three_stages],
+    "P6.4": [titre_with_weights, titre_in_three_stages, titre_by_regression],
     "P6.5": [traps_by_conjugacy, traps_with_several_repeats],
 }
 
@@ -111,11 +125,17 @@ WRONG = {
     "P6.4": [
         (titre_from_the_prior, "where a match is possible"),
         ("n - len(pilot)", "n", "budget"),
-        ("near.min(), near.max()", "*np.quantile(near, [0.25, 0.75])", "exact value"),
+        ("near.min(), near.max()", "*np.quantile(near, [0.25, 0.75])", "cut off the tails"),
+        (
+            "simulate(theta, rng) == observed",
+            "abs(simulate(theta, rng) - observed) < 7",
+            "too wide.",
+        ),
         ("sd / np.sqrt(len(kept))", "sd / np.sqrt(n)", "you report an MCSE"),
     ],
     "P6.5": [
         (">=", ">", "A tie counts"),
+        (traps_without_a_fresh_survey, "fresh ones"),
         ("np.outer(kept, nights)", "np.outer(0 * kept + kept.mean(), nights)", "one value of θ"),
         ("np.outer(kept, nights)", "np.outer(theta[:200], nights)", "prior predictive"),
         ("np.sqrt(len(kept))", "np.sqrt(n)", "number kept"),
