@@ -15,7 +15,7 @@
 # sampler keeps its target, design two chains of your own, and write the diagnostics. Then you will
 # fit a model with sixteen parameters to real data, where the obvious sampler fails.
 #
-# **Time:** about 175 minutes. Write each function, then run its check; `mc.hint("P11.1")` and so on
+# **Time:** about 180 minutes. Write each function, then run its check; `mc.hint("P11.1")` and so on
 # will help. Use NumPy and SciPy in the checked functions, not the `mc` methods. In the last problem
 # you may use `mc` for the diagnostics.
 
@@ -116,8 +116,9 @@ mc.check("P11.2", thinned_ess)
 # each of many independent chains. Return the three new arrays; the counts need not be kept between
 # sweeps.
 #
-# With `tested` up to 100, your sweep must keep the posterior, never reject, and all but forget its
-# start (a correlation under 0.2) within 40 sweeps.
+# Your sweep must keep the posterior, and never reject. The check has up to 45 people, and priors
+# that say the test is better than a guess. There the chain must all but forget its start (a
+# correlation under 0.2) within 40 sweeps.
 
 
 # %% tags=["starter"]
@@ -130,23 +131,25 @@ def prevalence_sweep(prevalence, sensitivity, specificity, positive, tested, pri
 mc.check("P11.3", prevalence_sweep)
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P11.4: birds on islands (25 min)
+# ### Problem P11.4: birds on islands (30 min)
 #
 # `table` is an integer array with a row for each species and a column for each island, holding 1
 # where the species is found and 0 where it is not. To ask whether some species avoid each other,
-# ecologists compare it with tables drawn *uniformly* from all those of zeros and ones that have the
-# same row totals and the same column totals. For real archipelagos there are far too many to list.
+# ecologists compare it with random tables of zeros and ones that have the same row totals and the
+# same column totals. Some islands suit some species better, so each such table has a probability
+# proportional to the product of `weights[i, j]` over the places where it holds a 1. The weights are
+# positive. For real archipelagos there are far too many tables to list.
 #
-# Design a Markov chain whose stationary distribution is that uniform one. You may use this fact:
-# any two such tables are joined by a series of moves, each of which changes only four entries.
-# Start from `table`, and return `n` successive states, as an array of shape
-# `(n, species, islands)`. The check uses up to five rows and columns, and there the autocorrelation
-# time for being at any one table must be under 50.
+# Design a Markov chain with that stationary distribution. You may use this fact: any two such
+# tables are joined by a series of moves, each of which changes only four entries. Start from
+# `table`, and return `n` successive states, as an array of shape `(n, species, islands)`. The
+# check's tables have at most twelve entries, and on them the autocorrelation time for being at a
+# given table must typically be under 60.
 
 
 # %% tags=["starter"]
-def island_chain(table, n, rng):
-    """Return n successive tables of a chain that is uniform given the totals."""
+def island_chain(table, weights, n, rng):
+    """Return n successive tables of a chain that has this stationary distribution."""
     ...  # your code here
 
 

@@ -15,7 +15,7 @@
 # sampler keeps its target, design two chains of your own, and write the diagnostics. Then you will
 # fit a model with sixteen parameters to real data, where the obvious sampler fails.
 #
-# **Time:** about 175 minutes. Write each function, then run its check; `mc.hint("P11.1")` and so on
+# **Time:** about 180 minutes. Write each function, then run its check; `mc.hint("P11.1")` and so on
 # will help. Use NumPy and SciPy in the checked functions, not the `mc` methods. In the last problem
 # you may use `mc` for the diagnostics.
 
@@ -174,8 +174,9 @@ mc.check("P11.2", thinned_ess)
 # each of many independent chains. Return the three new arrays; the counts need not be kept between
 # sweeps.
 #
-# With `tested` up to 100, your sweep must keep the posterior, never reject, and all but forget its
-# start (a correlation under 0.2) within 40 sweeps.
+# Your sweep must keep the posterior, and never reject. The check has up to 45 people, and priors
+# that say the test is better than a guess. There the chain must all but forget its start (a
+# correlation under 0.2) within 40 sweeps.
 
 
 # %% tags=["starter"]
@@ -207,30 +208,34 @@ mc.check("P11.3", prevalence_sweep)
 # slower.
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P11.4: birds on islands (25 min)
+# ### Problem P11.4: birds on islands (30 min)
 #
 # `table` is an integer array with a row for each species and a column for each island, holding 1
 # where the species is found and 0 where it is not. To ask whether some species avoid each other,
-# ecologists compare it with tables drawn *uniformly* from all those of zeros and ones that have the
-# same row totals and the same column totals. For real archipelagos there are far too many to list.
+# ecologists compare it with random tables of zeros and ones that have the same row totals and the
+# same column totals. Some islands suit some species better, so each such table has a probability
+# proportional to the product of `weights[i, j]` over the places where it holds a 1. The weights are
+# positive. For real archipelagos there are far too many tables to list.
 #
-# Design a Markov chain whose stationary distribution is that uniform one. You may use this fact:
-# any two such tables are joined by a series of moves, each of which changes only four entries.
-# Start from `table`, and return `n` successive states, as an array of shape
-# `(n, species, islands)`. The check uses up to five rows and columns, and there the autocorrelation
-# time for being at any one table must be under 50.
+# Design a Markov chain with that stationary distribution. You may use this fact: any two such
+# tables are joined by a series of moves, each of which changes only four entries. Start from
+# `table`, and return `n` successive states, as an array of shape `(n, species, islands)`. The
+# check's tables have at most twelve entries, and on them the autocorrelation time for being at a
+# given table must typically be under 60.
 
 
 # %% tags=["starter"]
-def island_chain(table, n, rng):
-    """Return n successive tables of a chain that is uniform given the totals."""
+def island_chain(table, weights, n, rng):
+    """Return n successive tables of a chain that has this stationary distribution."""
     # BEGIN SOLUTION
     table, states = table.copy(), []
     species, islands = table.shape
     for i, j, k, m in rng.integers([species, species, islands, islands], size=(n, 4)).tolist():
         if table[i, k] == table[j, m] != table[i, m] == table[j, k]:
-            table[i, k], table[i, m] = table[i, m], table[i, k]
-            table[j, k], table[j, m] = table[j, m], table[j, k]
+            ratio = weights[i, m] * weights[j, k] / (weights[i, k] * weights[j, m])
+            if rng.random() < (ratio if table[i, k] else 1 / ratio):
+                table[i, k], table[i, m] = table[i, m], table[i, k]
+                table[j, k], table[j, m] = table[j, m], table[j, k]
         states.append(table.copy())
     return np.array(states)
     # END SOLUTION
@@ -240,11 +245,12 @@ def island_chain(table, n, rng):
 mc.check("P11.4", island_chain)
 
 # %% [markdown] tags=["solution"]
-# Pick two rows and two columns, and if their four entries form a chequerboard, flip them. The same
-# pick undoes the move, so $T$ is symmetric, which is detailed balance for a uniform target. Most
-# picks fail, and it is tempting to try again until one works. But that chain visits each table in
-# proportion to its number of chequerboards, which is the very thing that the ecologist wants to
-# test. A failed pick must count as a step.
+# Pick two rows and two columns, and if their four entries form a chequerboard, propose to flip
+# them. The same pick undoes the move, so the proposal is symmetric. The Metropolis ratio is then
+# the product of the two weights gained, over that of the two lost: all the others cancel, and so
+# does the unknown constant. Most picks fail, and it is tempting to try again until one works. But
+# that multiplies each table's probability by its number of chequerboards, which is the very thing
+# that the ecologist wants to test. A failed pick, like a rejected one, must count as a step.
 
 # %% [markdown] tags=["exercise"]
 # ### Problem P11.5: diagnostics that are harder to fool (20 min)

@@ -54,6 +54,7 @@ def sweep_chance(answer: Any, rng: np.random.Generator) -> str:
     forbids=HELPERS,
 )
 def thinned_ess(answer: Any, rng: np.random.Generator) -> str:
+    negative = "This chain tends to alternate: keep the sign of its autocorrelation."
     for low, high, m in [(0.03, 0.15, 4), (0.1, 0.4, 1), (0.7, 0.95, 2), (0.7, 0.95, 3)]:
         (a, b), n = rng.uniform(low, high, 2).round(3), 1200 * int(rng.integers(3, 20)) + 120 * m
         rho = (1 - a - b) ** np.arange(1, 2000)
@@ -62,7 +63,8 @@ def thinned_ess(answer: Any, rng: np.random.Generator) -> str:
         usual = [
             (n / thinned, "Only n/m values are kept."),
             (n / m / tau, "The values kept are m steps apart, so they are less correlated."),
-            (n / m * thinned, "Divide by the autocorrelation time."),
+            # Losing the sign of an odd power also turns the autocorrelation time upside down.
+            (n / m * thinned, "Divide by the autocorrelation time." if a + b < 1 else negative),
             (n / m / ((thinned + 1) / 2), "Each lag counts twice, once in each direction."),
         ]
         expect_close(value, n / m / thinned, f"a = {a}, b = {b}, n = {n:,} and m = {m}", usual)
@@ -164,7 +166,7 @@ def _tables_like(table: Any) -> Any:
     return tables[(tables.sum(axis=1) == table.sum(axis=0)).all(axis=1)].reshape(-1, table.size)
 
 
-def _expect_uniform(states: Any, tables: Any, what: str) -> None:
+def _expect_shares(states: Any, tables: Any, weights: Floats, what: str) -> None:
     digits = 2.0 ** np.arange(tables.shape[1])
     visits = (states.reshape(len(states), -1) @ digits)[:, None] == tables @ digits
     if not (np.isin(states, [0, 1]).all() and visits.any(axis=1).all()):
@@ -173,33 +175,41 @@ def _expect_uniform(states: Any, tables: Any, what: str) -> None:
             "1, and every row and column must keep its total.",
             name="the totals change",
         )
-    shares, due = visits.mean(axis=0), 1 / len(tables)
+    shares, products = visits.mean(axis=0), np.prod(weights.ravel() ** tables, axis=1)
+    due = products / products.sum()
     if not shares.all():
         raise Mistake(
             f"For {what}, you visit only {np.count_nonzero(shares)} of {len(tables)} tables.",
-            "Can it pick every row and column? Do you store a copy of each state?",
+            "Can it make every move, and undo it? Do you store a copy of each state?",
             name="tables never visited",
         )
-    errors = stats.sem(visits.reshape(40, -1, len(tables)).mean(axis=1))
-    error = np.sqrt(np.mean(errors**2))
-    if (tau := len(states) * error**2 / (due * (1 - due))) > 75:
+    errors, variances = stats.sem(visits.reshape(40, -1, len(tables)).mean(axis=1)), due * (1 - due)
+    if (tau := len(states) * np.sum(errors**2) / np.sum(shares * (1 - shares))) > 90:
         raise Mistake(
-            f"For {what}, your chain has an autocorrelation time of about {tau:.0f}, and 50 is the "
+            f"For {what}, your chain has an autocorrelation time of about {tau:.0f}, and 60 is the "
             "most allowed. Waste fewer proposals, or make several in each step.",
             name="slow mixing",
         )
-    gaps = np.abs(shares - due) / np.maximum(errors, error)
+    errors = np.maximum(errors, np.sqrt(tau * variances / len(states)))
+    gaps = np.abs(shares - due) / errors
     if gaps.max() > TOO_FAR:
         # Two tables are one move apart if they differ in four entries.
         moves = np.sum(np.abs(tables[:, None] - tables).sum(axis=2) == 4, axis=1)
-        retries = np.abs(shares - moves / moves.sum()) < 4 * np.maximum(errors, error)
+        usual = [
+            (
+                due * moves,
+                "You favour tables with many possible moves. A proposal that fails must count as "
+                "a step.",
+            ),
+            (np.ones(len(due)), "You visit all tables equally often, whatever their weights."),
+            (1 / due, "Your acceptance ratio is upside down."),
+        ]
         raise Mistake(
             f"For {what}, your chain spends {shares[gaps.argmax()]:.1%} of its time at one of the "
-            f"{len(tables)} tables, where each should have {due:.1%}.",
-            "Your shares are in proportion to each table's number of possible moves. A proposal "
-            "that fails must count as a step." * bool(retries.all()),
-            "Is the chance of each move the same as the chance of its reverse?",
-            name="not uniform",
+            f"{len(tables)} tables, which should have {due[gaps.argmax()]:.1%}.",
+            diagnosis(usual, lambda it: bool(np.all(np.abs(shares - it / it.sum()) < 4 * errors))),
+            "Is the flow along each move the same as the flow back?",
+            name="the wrong shares",
         )
 
 
@@ -208,28 +218,33 @@ def _expect_uniform(states: Any, tables: Any, what: str) -> None:
     hints=[
         "Look at the four entries where two rows cross two columns. For which patterns can you "
         "change all four, and keep every total?",
-        "For a uniform target, detailed balance says that a move and its reverse are equally "
-        "likely. Tables differ in how many moves they allow. What should a failed proposal do?",
+        "Make a move and its reverse equally likely to be proposed. Tables differ in how many "
+        "moves they allow, so what should a failed proposal do?",
+        "Accept by the Metropolis rule. Which factors cancel in the ratio of the two tables?",
     ],
     forbids=HELPERS,
 )
 def island_chain(answer: Any, rng: np.random.Generator) -> str:
-    def run(table: Any, n: int, seed: int) -> Floats:
-        states = call(answer, table, n, np.random.default_rng(seed))
+    def run(table: Any, weights: Floats, n: int, seed: int) -> Floats:
+        states = call(answer, table, weights, n, np.random.default_rng(seed))
         return array(states, "the chain", (n, *table.shape))
 
-    for rows, n in [
-        ([[1, 1, 0], [1, 0, 0], [0, 0, 1]], 24_000),
-        ([[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0]], 16_000),
-        ([[1, 0], [0, 1], [1, 0], [0, 1], [0, 1]], 8_000),
+    for rows, favour, n in [
+        ([[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0]], 1, 16_000),
+        ([[1, 1, 0], [1, 0, 0], [0, 0, 1]], rng.uniform(1.5, 1.7), 30_000),
+        ([[1, 0], [0, 1], [1, 0], [0, 1], [0, 1]], rng.uniform(0.6, 0.7), 12_000),
     ]:
         table = rng.permutation(rng.permutation(np.array(rows)), axis=1)
+        weights = np.where(table, float(favour), 1.0)
+        what = f"the table {table.tolist()} and {'equal' if favour == 1 else 'unequal'} weights"
+        if favour != 1:  # a factor for a whole row or column leaves the target as it is
+            weights *= np.outer(*(rng.permutation(np.geomspace(0.4, 2.5, k)) for k in table.shape))
         seeds = rng.integers(2**63, size=3)
-        first = run(table, 300, seeds[0])
-        require_seeded(first, run(table, 300, seeds[0]))
-        _expect_uniform(run(table, n, seeds[1]), _tables_like(table), f"the table {table.tolist()}")
-        require_varied(first, run(table, 300, seeds[2]))
-    return "Your chains keep the totals, and visit every table equally often, within their error."
+        first = run(table, weights, 600, seeds[0])
+        require_seeded(first, run(table, weights, 600, seeds[0]))
+        _expect_shares(run(table, weights, n, seeds[1]), _tables_like(table), weights, what)
+        require_varied(first, run(table, weights, 600, seeds[2]))
+    return "Your chains keep the totals, and give every table its due share, within their error."
 
 
 def _r_hat(chains: Floats, parts: int) -> float:

@@ -40,26 +40,30 @@ def sweep_person_by_person(p, s, c, positive, tested, priors, rng):
     )
 
 
-def islands_by_trading(table, n, rng):
+def islands_by_trading(table, weights, n, rng):
     """Two species pool the islands that only one of them has, and deal them out again."""
     rows, states = table.tolist(), []
     for i, j in rng.random((n, len(rows))).argsort()[:, :2].tolist():
         differ = [k for k in range(len(rows[0])) if rows[i][k] != rows[j][k]]
-        dealt = [rows[i][k] for k in differ]
+        dealt, odds = [rows[i][k] for k in differ], 1
         rng.shuffle(dealt)
         for k, value in zip(differ, dealt, strict=True):
-            rows[i][k], rows[j][k] = value, 1 - value
+            odds *= (weights[i, k] / weights[j, k]) ** (value - rows[i][k])
+        if rng.random() < odds / (1 + odds):  # Barker's rule
+            for k, value in zip(differ, dealt, strict=True):
+                rows[i][k], rows[j][k] = value, 1 - value
         states.append([row[:] for row in rows])
     return states
 
 
-def islands_by_exchanging(table, n, rng):
+def islands_by_exchanging(table, weights, n, rng):
     """Two records exchange their islands, unless that would put a species on one twice."""
     species, islands = (part.tolist() for part in np.nonzero(table))
-    states = np.empty((n, *table.shape), dtype=bool)
+    states, w = np.empty((n, *table.shape), dtype=bool), weights
     for t, (a, b) in enumerate(rng.integers(len(species), size=(n, 2)).tolist()):
         i, j, k, m = species[a], species[b], islands[a], islands[b]
-        if not (table[i, m] or table[j, k]):
+        free = not (table[i, m] or table[j, k])
+        if free and rng.random() * w[i, k] * w[j, m] < w[i, m] * w[j, k]:
             table[i, k], table[j, m], table[i, m], table[j, k] = 0, 0, 1, 1
             islands[a], islands[b] = m, k
         states[t] = table
@@ -97,8 +101,8 @@ def diagnose_as_ar1(chains):
     return split_r_hat(chains), chains.size * (1 - rho) / (1 + rho)
 
 
-def islands_counting_only_moves(table, n, rng):
-    states = islands_by_exchanging(table, 7 * n, rng)
+def islands_counting_only_moves(table, weights, n, rng):
+    states = islands_by_exchanging(table, weights, 20_000 + 7 * n, rng)
     return states[1:][np.any(states[1:] != states[:-1], axis=(1, 2))][:n]
 
 
@@ -119,6 +123,7 @@ WRONG = {
     "P11.2": [
         ("n / m", "n", "Only n/m"),
         (" ** m", "", "less correlated"),
+        ("(1 - a - b)", "abs(1 - a - b)", "keep the sign"),
         (" / (1 + lag_one)", "", "counts twice"),
     ],
     "P11.3": [
@@ -130,6 +135,9 @@ WRONG = {
     "P11.4": [
         (islands_counting_only_moves, "must count as a step"),
         ("states.append(table.copy())", "states.append(table)", "store a copy"),
+        ("(ratio if table[i, k] else 1 / ratio)", "1", "whatever their weights"),
+        ("if table[i, k] else", "if table[i, m] else", "upside down"),
+        ("(ratio if table[i, k] else 1 / ratio)", "ratio", "should have"),
         ("table[j, k], table[j, m] = table[j, m], table[j, k]", "pass", "keep its total"),
     ],
     "P11.5": [
@@ -143,6 +151,12 @@ WRONG = {
 HARMLESS = {
     "P11.1": {"the old x plays no part in a sweep": ["sweep_chance keeps its first x"]},
     "P11.3": {"both lists have three entries": ["strict=True -> strict=False"]},
+    "P11.4": {
+        "a tie has probability zero": [
+            "rng.random() < (ratio if table[i, k] else 1 / ratio) -> "
+            "rng.random() <= (ratio if table[i, k] else 1 / ratio)"
+        ]
+    },
     "P11.5": {
         "the number of batches is a free choice": [
             "np.array_split(chains, 25, axis=1) -> np.array_split(chains, 26, axis=1)"
