@@ -9,12 +9,28 @@ from .answers import call, numbers
 from .runs import Floats
 from .shuffles import FEW, NAMES, expect_sampled_test
 
+# The answer's arguments, the exact p-value, and that of each usual mistake by what to say of it.
+Case = tuple[tuple[Any, ...], float, dict[str, float]]
+
 STRICT = "Ties count as extreme: use `>=`, and subtract a small tolerance."
+LONG = 1999  # relabellings in a run that tells one mistake from another
 
 
 def upper_tail(null: Floats, observed: float) -> float:
     """The share of a null distribution that is at least the observed value, ties included."""
     return float(np.mean(null >= observed - 1e-9))
+
+
+def _fitting(answer: Any, cases: Sequence[Case], rng: np.random.Generator) -> set[str]:
+    """The mistakes that agree with the answer on every case. On one alone, several may."""
+    fitting = set(cases[0][2])
+    for args, _, wrong in cases:
+        p, _ = numbers(call(answer, *args, LONG, rng.spawn(1)[0]), NAMES)
+        for message, q in wrong.items():
+            variance = (q * (1 - q) + 0.002) * (1 / LONG + 1 / 1000)
+            if abs(p - q) > 4 * np.sqrt(variance):
+                fitting.discard(message)
+    return fitting
 
 
 def expect_on_telling_data(
@@ -27,6 +43,7 @@ def expect_on_telling_data(
     """`answer(*args, n, rng)` must return (b + 1)/(n + 1) and its MCSE, for some of the candidates.
 
     `tails(*args)` gives the exact p-value, and that of each usual mistake by what to say of it.
+    A mistake's may be estimated, from 1,000 relabellings or more.
     """
     cases = ((args, *tails(*args)) for args in candidates)
     usable = (case for case in cases if 0.1 <= case[1] <= 0.75)  # where b varies from run to run
@@ -35,7 +52,8 @@ def expect_on_telling_data(
     numbers(call(answer, *first[0], FEW, rng.spawn(1)[0]), NAMES)
     found = [first, *usable]
     gaps = np.array([[abs(p - exact) for p in wrong.values()] for _, exact, wrong in found])
-    for index in dict.fromkeys(gaps.argmax(axis=0)):
-        args, exact, wrong = found[index]
-        usual = [(p, message) for message, p in wrong.items()]
+    telling = [found[index] for index in dict.fromkeys(gaps.argmax(axis=0))]
+    fitting = _fitting(answer, telling, rng)
+    for args, exact, wrong in telling:
+        usual = [(p, message) for message, p in wrong.items() if message in fitting]
         expect_sampled_test(answer, args, rng, exact, describe(*args), usual)
