@@ -70,7 +70,7 @@ def sizes(n, alpha):
 mc.check("P7.1", sizes)
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P7.2: how unequal spreads mislead (30 min, on paper)
+# ### Problem P7.2: how unequal spreads mislead (35 min, on paper)
 #
 # Two groups, of sizes $m$ and $k$, are pooled into $N = m + k$ fixed numbers $z_i$, with mean
 # $\bar z$ and $S^2 = \sum_i (z_i - \bar z)^2/(N-1)$. A shuffle puts a random $m$ of them in the
@@ -89,6 +89,9 @@ mc.check("P7.1", sizes)
 #
 # **(d)** When is that size $\alpha$? When is it larger, and when smaller? Evaluate it for $m = 15$,
 # $k = 60$, $\sigma_x = 3$, $\sigma_y = 1$ and $\alpha = 0.05$.
+#
+# **(e)** Choose a statistic that brings the size back to $\alpha$ in large samples, whatever the
+# spreads. Show why it does, by finding its variance for the real groups and over shuffles.
 #
 # Then write your formula from (c) as a function.
 

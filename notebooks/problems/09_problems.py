@@ -205,7 +205,8 @@ mc.check("P9.4", extinction_risk)
 # A faulty test makes one of the mistakes that chapter 07 warns of, and has a size of at least 0.09
 # on null data that are well chosen to expose it. On other data it may look perfect. Choose your
 # numbers of runs and your threshold so that a wrong verdict has a chance of about 1 in 10,000 or
-# less. A test that is cautious, one-sided or weak is not faulty for that.
+# less: the check runs your audit a dozen times, and every verdict must be right. A test that is
+# cautious, one-sided or weak is not faulty for that, and nor is one whose size is exactly 0.05.
 
 
 # %% tags=["starter"]

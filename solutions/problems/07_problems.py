@@ -90,7 +90,7 @@ def sizes(n, alpha):
 mc.check("P7.1", sizes)
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P7.2: how unequal spreads mislead (30 min, on paper)
+# ### Problem P7.2: how unequal spreads mislead (35 min, on paper)
 #
 # Two groups, of sizes $m$ and $k$, are pooled into $N = m + k$ fixed numbers $z_i$, with mean
 # $\bar z$ and $S^2 = \sum_i (z_i - \bar z)^2/(N-1)$. A shuffle puts a random $m$ of them in the
@@ -109,6 +109,9 @@ mc.check("P7.1", sizes)
 #
 # **(d)** When is that size $\alpha$? When is it larger, and when smaller? Evaluate it for $m = 15$,
 # $k = 60$, $\sigma_x = 3$, $\sigma_y = 1$ and $\alpha = 0.05$.
+#
+# **(e)** Choose a statistic that brings the size back to $\alpha$ in large samples, whatever the
+# spreads. Show why it does, by finding its variance for the real groups and over shuffles.
 #
 # Then write your formula from (c) as a function.
 
@@ -135,12 +138,19 @@ mc.check("P7.1", sizes)
 # is the noisier, and smaller when the larger group is. In the example it is 0.245, the "about a
 # quarter" that the chapter found by simulation.
 #
+# **(e)** Studentise: divide $D$ by $\sqrt{s_x^2/m + s_y^2/k}$, with the two sample variances found
+# afresh for every shuffle. For the real groups they are near $\sigma_x^2$ and $\sigma_y^2$. Each
+# shuffled group is a large random sample of the pooled numbers, so both are then near $S^2$, and by
+# (b) the divisor is again the SD of $D$. The real and the shuffled statistic thus both have variance
+# near 1, and the shuffles give the right critical value.
+#
 # **Rubric (15 points).**
 #
-# - 3: writes $D$ in terms of the indicators, and finds its mean.
-# - 5: finds the negative covariance, and uses $\sum_i c_i = 0$ to reach the variance.
-# - 4: finds both variances, and from them the size.
+# - 2: writes $D$ in terms of the indicators, and finds its mean.
+# - 4: finds the negative covariance, and uses $\sum_i c_i = 0$ to reach the variance.
+# - 3: finds both variances, and from them the size.
 # - 3: gives both conditions for size $\alpha$, the direction of the error, and 0.245.
+# - 3: studentises within every shuffle, and shows that both variances are near 1.
 
 
 # %% tags=["starter"]
@@ -180,7 +190,8 @@ def pond_test(distance, unlike, n, rng):
     order = rng.permuted(np.tile(np.arange(len(distance)), (n, 1)), axis=1)
     # Reordering changes no mean or SD, so the sum of products ranks as the correlation does.
     null = unlike[order[:, i], order[:, j]] @ distance[i, j]
-    p = (np.sum(null >= unlike[i, j] @ distance[i, j] - 1e-9) + 1) / (n + 1)
+    observed = unlike[i, j] @ distance[i, j]  # it has units, so the tolerance is a share of it
+    p = (np.sum(null >= observed - 1e-12 * observed) + 1) / (n + 1)
     return p, np.sqrt(p * (1 - p) / n)
     # END SOLUTION
 
@@ -290,8 +301,10 @@ mc.check("P7.5", life_factor)
 # the upper p-value is (1 + the number of such crossings passed)$/K$, which first exceeds $\alpha/2$
 # at crossing number $\lfloor K\alpha/2 \rfloor$. The other end is the mirror image.
 #
-# Nothing was sampled, so there is no MCSE. Nor was any distribution of lives assumed, but the
-# common factor was. With three bearings a side, $K = 20$, and no finite 95% interval exists.
+# The test that we inverted is two-sided by the chapter's doubling convention, which suits an
+# interval: each end has its own error rate of at most $\alpha/2$. Nothing was sampled, so there is
+# no MCSE. Nor was any distribution of lives assumed, but the common factor was. With three bearings
+# a side, $K = 20$, and no finite 95% interval exists.
 
 # %% [markdown] tags=["exercise"]
 # ### Problem P7.6: did the Nile change? (45 min, in words)

@@ -309,7 +309,8 @@ for method in (submitted_risk, extinction_risk):
 # A faulty test makes one of the mistakes that chapter 07 warns of, and has a size of at least 0.09
 # on null data that are well chosen to expose it. On other data it may look perfect. Choose your
 # numbers of runs and your threshold so that a wrong verdict has a chance of about 1 in 10,000 or
-# less. A test that is cautious, one-sided or weak is not faulty for that.
+# less: the check runs your audit a dozen times, and every verdict must be right. A test that is
+# cautious, one-sided or weak is not faulty for that, and nor is one whose size is exactly 0.05.
 
 
 # %% tags=["starter"]
@@ -334,8 +335,9 @@ mc.check("P9.5", keeps_its_size)
 # ties shows only if there are ties, so we exaggerate each in turn. Choosing the side after seeing
 # the data, or using $b/n$ with few shuffles, about doubles the size on continuous data. That is the
 # hard case: from 4,500 runs, the threshold of 0.068 is 5.5 MCSEs above 0.05, and 5.2 below 0.09.
-# Rare infections need few runs, since they make a sound test very cautious and one that loses ties
-# wildly wrong. A threshold of 0.05 itself would often condemn a sound test.
+# Rare infections need few runs, since they make a test that counts ties very cautious, and one that
+# loses them wildly wrong. A threshold of 0.05 itself would condemn a test of exactly that size about
+# half the time, however many runs we made.
 #
 # Here we were told what kinds of fault to expect. In real life True would mean only "no fault seen
 # on these two kinds of data".

@@ -1,12 +1,14 @@
 """The values that problem set 09 states, and what it promises of the sealed tests."""
 
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from model_answers import parts, solution
 from scipy import stats
 
+import mcteach as mc
 from mcteach import datasets
 from mcteach.checks.problems.set09 import FIRMS, _risk, _Sealed
 
@@ -46,11 +48,31 @@ def test_the_colonys_recursion_in_closed_forms():
     assert _risk(1, 3, 2, 0.4, 5, 2) == pytest.approx(0.4 + 0.6 * (0.6 * 0.4 + 0.4 * 0.2))
 
 
-@pytest.mark.parametrize("rule, does, fault", FIRMS[:2] + FIRMS[5:])
+@pytest.mark.parametrize("rule, does, fault", FIRMS[:2] + FIRMS[5:6])
 def test_the_sizes_of_sealed_tests_over_every_assignment(rule, does, fault):
     wards, test = np.random.default_rng(2).normal(size=(10, 4)), _Sealed(rule)
     p = [test(wards[list(c)], np.delete(wards, c, 0), None) for c in combinations(range(10), 5)]
     assert np.sum(np.array(p) <= 0.05) == (24 if fault else 12)
+
+
+def test_the_repeated_sound_test_has_a_size_of_exactly_five_per_cent():
+    wards, test = np.random.default_rng(2).normal(size=(10, 4)), _Sealed(FIRMS[-1][0])
+    sizes = []
+    for u in np.arange(0.1, 1, 0.2):  # an even grid stands in for its one uniform draw
+        rng, chosen = SimpleNamespace(random=lambda u=u: u), combinations(range(10), 5)
+        sizes += [test(wards[list(c)], np.delete(wards, c, 0), rng) <= 0.05 for c in chosen]
+    assert np.mean(sizes) == pytest.approx(0.05)
+
+
+def test_an_audit_with_too_few_runs_never_passes():
+    def audit(test, rng):
+        kinds = rng.normal(size=(250, 10, 1)), rng.binomial(1, 0.1, (250, 10, 1))
+        trials = (wards.repeat(4, axis=2) for wards in kinds)
+        return all(sum(test(w[:5], w[5:], rng) <= 0.05 for w in it) < 18 for it in trials)
+
+    results = [mc.check("P9.5", audit, rng=seed) for seed in range(8)]
+    assert not any(result.passed for result in results)
+    assert any("by luck" in result.message for result in results)
 
 
 def test_the_size_of_b_over_twenty():

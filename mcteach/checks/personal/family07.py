@@ -109,7 +109,7 @@ def ponds(dice: Dice) -> Task:
     chosen = np.isin(range(9), north + south)
     story = (
         "An ecologist shades some ponds, to see whether that affects the growth of tadpoles. Ponds "
-        "0 to 3 lie in one valley, and ponds 4 to 8 in another. She drew lots for two of the first "
+        "0 to 3 lie in one valley, and ponds 4 to 8 in another. She drew lots for 2 of the first "
         f"valley's ponds, and separately for {len(south)} of the second's. The shaded (treated) "
         f"ponds were {', '.join(map(str, north + south))}.\n\nThe array `y` holds the masses of "
         f"{sum(sizes)} tadpoles, pond by pond from pond 0. The numbers caught in the ponds, fixed "

@@ -132,7 +132,7 @@ def harvest(dice: Dice) -> Task:
         [
             "Crude Monte Carlo with a large n is slow but sure. Does the submitted code agree?",
             "A control variate leaves the mean alone only if what is subtracted has mean zero. "
-            "Work out that mean, or average it over many draws.",
+            "Average it over many draws to see whether it has. The repair needs the exact mean.",
         ],
     )
 

@@ -63,18 +63,21 @@ def sizes(answer: Any, rng: np.random.Generator) -> str:
     forbids=HELPERS,
 )
 def unequal_spreads(answer: Any, rng: np.random.Generator) -> str:
-    small, wide = int(rng.integers(20, 40)), int(rng.integers(20, 35)) / 10
-    for m, k, x, y, alpha in [(small, 90, wide, 1.3, 0.05), (70, 45, 4.0, wide, 0.2)]:
+    # The groups are so large that weights of m or of m − 1 give the same size.
+    small, wide = 100 * int(rng.integers(20, 40)), int(rng.integers(20, 35)) / 10
+    for m, k, x, y, alpha in [(small, 9000, wide, 1.3, 0.05), (7000, 4500, 4.0, wide, 0.2)]:
         ratio = np.sqrt((m * x**2 + k * y**2) / (k * x**2 + m * y**2))
+        even = np.sqrt((m + k) * (x**2 + y**2) / 2 / (k * x**2 + m * y**2))
         z = special.ndtri(alpha / 2)
         usual = [
+            (2 * special.ndtr(z * even), "The larger group has more say in S²."),
             (2 * special.ndtr(z / ratio), "Are the real and the shuffled variance swapped?"),
             (2 * special.ndtr(z * ratio**2), "The critical value scales with SDs, not variances."),
             (special.ndtr(z * ratio), "That is one tail of the two."),
             (2 * special.ndtr(special.ndtri(alpha) * ratio), "Each tail has α/2, not α."),
         ]
         (size,) = numbers(call(answer, m, k, x, y, alpha), ["size"])
-        what = f"groups of {m} and {k} with SDs {x:g} and {y:g}, and α = {alpha:g}"
+        what = f"groups of {m:,} and {k:,} with SDs {x:g} and {y:g}, and α = {alpha:g}"
         expect_close(size, 2 * special.ndtr(z * ratio), what, usual, rtol=1e-3)
     return "Your size is right whether the smaller or the larger group is the noisier."
 
@@ -105,7 +108,9 @@ def ponds(answer: Any, rng: np.random.Generator) -> str:
         moved = np.array(list(permutations(range(len(distance)))))
         null = _correlations(unlike[moved][:, i, moved[0, j]], distance[i, j])
         right = _correlations(unlike[moved[:, i], moved[:, j]], distance[i, j])
-        loose = _correlations(rng.permuted(np.tile(unlike[i, j], (999, 1)), axis=1), distance[i, j])
+        loose = _correlations(
+            rng.permuted(np.tile(unlike[i, j], (1000, 1)), axis=1), distance[i, j]
+        )
         return upper_tail(right, right[0]), {
             "Do you shuffle single entries? Pairs that share a pond must stay linked.": upper_tail(
                 loose, right[0]
@@ -148,7 +153,9 @@ def many_outcomes(answer: Any, rng: np.random.Generator) -> str:
         null, raw = np.abs(signs @ unit), np.abs(signs @ gaps)
         seen, largest = null[0, j], null.max(axis=1)
         each = np.mean(null >= seen - 1e-9, axis=0)
+        stale = raw / gaps.std(axis=0)
         return upper_tail(largest, seen), {
+            "Changing signs changes a column's SD too.": upper_tail(stale.max(axis=1), stale[0, j]),
             "That is outcome j's own p-value, with no adjustment.": each[j],
             "Do you toss a coin for each entry? A patient has one.": 1 - np.prod(1 - each),
             "Do you compare plain means? The units differ.": upper_tail(raw.max(axis=1), raw[0, j]),

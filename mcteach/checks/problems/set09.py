@@ -32,7 +32,9 @@ def audit_power(answer: Any, rng: np.random.Generator) -> str:
 
     first = int(rng.integers(120, 145)) / 100
     for f, runs, alpha in [(first, 12, 0.05), (1.1, 200, 0.01), (0.9, 5, 0.2)]:
+        rough = special.ndtr(special.ndtri(alpha) + np.log(f) * np.sqrt(2 * (runs - 1)))
         usual = [
+            (rough, "That is the approximation of part (b). Part (a) has the exact power."),
             (power(np.sqrt(f), runs - 1, alpha), "The variance is out by f², not by f."),
             (power(f, runs, alpha), "R runs give R − 1 degrees of freedom."),
             (power(f, runs - 1, alpha / 2), "The audit is one-sided: all of α goes in one tail."),
@@ -66,6 +68,7 @@ def resampling(answer: Any, rng: np.random.Generator) -> str:
             (np.sqrt(m * ratio / n), "The real variance includes the noise of resampling too."),
             (np.sqrt(1 + n * ratio / m), "Are n and m swapped?"),
             (np.sqrt(1 + m * centred / n), "τ² is a mean square about μ, not a variance."),
+            (np.sqrt(1 + m * (weights @ p**2) / n), "That takes τ² = σ² E[w²], a rule of thumb."),
         ]
         (found,) = numbers(call(answer, a, b, n, m), ["factor"])
         what = f"Beta({a}, {b}), with n = {n} and m = {m}"
@@ -90,6 +93,7 @@ def _pump(answer: Any, args: tuple[float, float, float, float], rng: np.random.G
     rate = cost / years
     sd = np.sqrt(mean(lambda c, y, t: (c - rate * y) ** 2)) / years
     costs_alone = np.sqrt(mean(lambda c, y, t: (c - cost) ** 2)) / years
+    unlinked = np.hypot(costs_alone, rate * np.sqrt(mean(lambda c, y, t: (y / years - 1) ** 2)))
     usual = [
         (mean(lambda c, y, t: c / t), "That is what the submitted code gives."),
         (mean(lambda c, y, t: c / y), "Should a brief life count for as much as a long one?"),
@@ -104,7 +108,10 @@ def _pump(answer: Any, args: tuple[float, float, float, float], rng: np.random.G
         sd=sd,
         what=f"shape {shape:g}, scale {scale:g}, limit {limit:g} and penalty {penalty:g}",
         usual=usual,
-        usual_mcse=[(costs_alone / sd, "The total time is random too, and tied to the cost.")],
+        usual_mcse=[
+            (costs_alone / sd, "The total time is random too, and tied to the cost."),
+            (unlinked / sd, "Cost and time are correlated: a pump that fails is dear and brief."),
+        ],
         bias=sd / 500,
         draws=True,
     )
@@ -121,8 +128,9 @@ def _pump(answer: Any, args: tuple[float, float, float, float], rng: np.random.G
     forbids=BY_HAND,
 )
 def pumps(answer: Any, rng: np.random.Generator) -> str:
+    # With a small penalty, time and cost vary alike, which tells the wrong MCSEs apart.
+    _pump(answer, (2.2, 0.5, int(rng.integers(45, 60)) / 100, 1.8), rng)
     _pump(answer, (3.0, 5.0, 4.0, float(rng.integers(3, 7))), rng)
-    _pump(answer, (2.2, 0.5, int(rng.integers(55, 70)) / 100, 1.6), rng)
     return "Your estimates centre on the long-run cost, and your MCSE is close to their spread."
 
 
@@ -177,6 +185,7 @@ def colony(answer: Any, rng: np.random.Generator) -> str:
 
 WARDS = np.array([np.isin(range(10), c) for c in combinations(range(10), 5)]) - 0.5
 BUDGET = 8000
+FEWEST = 600  # at the error rate asked for, even a sequential audit averages 800 calls (Wald)
 
 
 class _Sealed:
@@ -226,6 +235,14 @@ FIRMS: list[tuple[Callable[..., float], str, str]] = [
         "Its size is 0.095 on continuous data. Can your threshold tell that from 0.05?",
     ),
 ]
+# A threshold with no room for error passes this one half the time, so it is audited repeatedly.
+FIRMS += 6 * [
+    (
+        lambda null, _, rng: _share(null) - rng.random() / null.size,
+        "relabels whole wards, and has a size of exactly 0.05 on continuous data",
+        "",
+    )
+]
 
 
 @exercise(
@@ -240,6 +257,7 @@ FIRMS: list[tuple[Callable[..., float], str, str]] = [
     forbids=BY_HAND,
 )
 def sealed(answer: Any, rng: np.random.Generator) -> str:
+    most = 0
     for index in rng.permutation(len(FIRMS)):
         rule, does, advice = FIRMS[index]
         test = _Sealed(rule)
@@ -257,7 +275,13 @@ def sealed(answer: Any, rng: np.random.Generator) -> str:
                 "Are the ten wards of your null data exchangeable, and does your threshold allow "
                 "for Monte Carlo error?",
             )
-    return "Your audit passed both sound tests and caught all four faulty ones, within the budget."
+        most = max(most, test.calls)
+    if most < FEWEST:
+        raise Mistake(
+            f"Your verdicts are right, but by luck: none rests on more than {most} calls.",
+            "What is the MCSE of your estimated size, and how far is 0.09 from 0.05?",
+        )
+    return "Your audit passed the three sound tests and caught the four faulty ones, within budget."
 
 
 written(

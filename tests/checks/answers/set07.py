@@ -16,6 +16,12 @@ def size_from_the_pooled_variance(m, k, sd_x, sd_y, alpha):
     return 2 * stats.norm.cdf(low, scale=math.sqrt(sd_x**2 / m + sd_y**2 / k))
 
 
+def size_by_degrees_of_freedom(m, k, x, y, alpha):
+    pooled = ((m - 1) * x**2 + (k - 1) * y**2) / (m + k - 2)
+    ratio = pooled * (1 / m + 1 / k) / (x**2 / m + y**2 / k)
+    return 2 * stats.norm.cdf(stats.norm.ppf(alpha / 2) * math.sqrt(ratio))
+
+
 def size_by_chi_square(m, k, x, y, alpha):
     ratio = (m * x * x + k * y * y) / (k * x * x + m * y * y)
     return stats.chi2.sf(stats.chi2.isf(alpha, 1) * ratio, 1)
@@ -86,7 +92,7 @@ RIGHT = {
         lambda n, a: (int(a * (n + 1)) / (n + 1), int(a * n + 1) / (n + 1)),
         lambda n, a: [np.mean((np.arange(n + 1) + c) / (n + c) <= a) for c in (1, 0)],
     ],
-    "P7.2": [size_from_the_pooled_variance, size_by_chi_square],
+    "P7.2": [size_from_the_pooled_variance, size_by_degrees_of_freedom, size_by_chi_square],
     "P7.3": [ponds_moving_the_sites, ponds_by_correlation],
     "P7.4": [outcomes_by_squares, outcomes_by_swapping],
     "P7.5": [factor_by_search(bisect), factor_by_search(creep)],
@@ -102,6 +108,7 @@ WRONG = {
         ("shuffled / real", "real / shuffled", "swapped"),
         ("np.sqrt(shuffled / real)", "shuffled / real", "not variances"),
         ("alpha / 2", "alpha", "Each tail"),
+        ("sd_x**2 / k + sd_y**2 / m", "(sd_x**2 + sd_y**2) / 2 * (1 / m + 1 / k)", "more say"),
     ],
     "P7.3": [
         (
@@ -109,12 +116,8 @@ WRONG = {
             "rng.permuted(np.tile(unlike[i, j], (n, 1)), axis=1)",
             "single entries",
         ),
-        (
-            "null >= unlike[i, j] @ distance[i, j] -",
-            "null <= unlike[i, j] @ distance[i, j] +",
-            "lower",
-        ),
-        (" - 1e-9", "", "lose ties"),
+        ("null >= observed - ", "null <= observed + ", "lower"),
+        (" - 1e-12 * observed", "", "lose ties"),
         ("order[:, j]", "j", "exact value"),
     ],
     "P7.4": [
@@ -122,6 +125,8 @@ WRONG = {
         ("(n, len(gaps), 1)", "(n, *gaps.shape)", "A patient has one"),
         (" / table.std(axis=-2)", "", "exact value"),
         ("- 1e-9", "+ 1e-9", "exact value"),
+        ("table.std(axis=-2)", "gaps.std(axis=0)", "SD too"),
+        ("signs * gaps", "signs * (gaps - gaps.mean(axis=0))", "too wide to be Monte Carlo error"),
     ],
     "P7.5": [
         ("alpha / 2", "alpha", "not α"),
@@ -133,10 +138,7 @@ WRONG = {
 TOLERANCE = "with a tolerance subtracted, > and >= count the same relabellings"
 HARMLESS = {
     "P7.3": {
-        TOLERANCE: [
-            "null >= unlike[i, j] @ distance[i, j] - 1e-09 -> "
-            "null > unlike[i, j] @ distance[i, j] - 1e-09"
-        ]
+        TOLERANCE: ["null >= observed - 1e-12 * observed -> null > observed - 1e-12 * observed"]
     },
     "P7.4": {
         TOLERANCE: ["largest >= strength(gaps)[j] - 1e-09 -> largest > strength(gaps)[j] - 1e-09"],

@@ -77,17 +77,24 @@ WRONG = {
         ("factor**2", "factor", "not by f"),
         ("runs - 1", "runs", "degrees of freedom"),
         ("isf(alpha,", "isf(alpha / 2,", "one-sided"),
+        (
+            "stats.chi2.sf(stats.chi2.isf(alpha, runs - 1) / factor**2, runs - 1)",
+            "stats.norm.sf(stats.norm.isf(alpha) - np.log(factor) * np.sqrt(2 * runs - 2))",
+            "approximation",
+        ),
     ],
     "P9.2": [
         ("np.sqrt(1 + m", "np.sqrt(m", "noise of resampling"),
         ("np.sqrt(", "(", "square root"),
         ("squared.mean() - posterior.mean()", "0", "about μ"),
+        ("m * tau2 / (n * posterior.var())", "m * scale / n", "rule of thumb"),
     ],
     "P9.3": [
         ("cost.mean() / years.mean()", "np.mean(cost / life)", "submitted code"),
         ("cost.mean() / years.mean()", "np.mean(cost / years)", "brief life"),
         ("np.minimum(life, limit)", "life", "really in service"),
         ("cost - rate * years", "cost", "random too"),
+        ("np.std(cost - rate * years)", "np.hypot(cost.std(), rate * years.std())", "correlated"),
     ],
     "P9.4": [
         ("rng.beta(a, b, n)", "rng.beta(a, b)", "independent of one another"),
@@ -99,6 +106,7 @@ WRONG = {
         (" and size(rare_infections) < 0.068", "", "many ties"),
         ("wards[:5],", "wards[:5] - 3,", "condemns a sound test"),
         ("<= 0.05", "< 0.05", "as a rejection"),
+        ("size(alike_within_wards) < 0.068", "size(alike_within_wards) <= 0.05", "sound test"),
     ],
 }
 
