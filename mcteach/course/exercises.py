@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 ID = r"(?:P?\d+\.\d+|V\d+)"  # an exercise 2.3, a problem P2.3 or a personal problem V4
 INVITATION = "*Write your answer here.*"
+ASSIGNMENT_TITLE = re.compile(r"# (\S+)\s+This assignment is worth ")
 
 _HEADING = re.compile(rf"(#+) (?:Exercise|Problem) ({ID})\b(.*)")
 _RUBRIC = re.compile(r"(?m)^\*\*Rubric\b.*")

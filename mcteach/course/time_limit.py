@@ -3,8 +3,9 @@
 import re
 
 from mcteach.checks import engine
+from mcteach.course.exercises import ID
 
-VISIBLE = re.compile(r"""^[^#\n]*\bcheck\(\s*(?:exercise=)?["']?\d+\.\d""", re.M)
+VISIBLE = re.compile(rf"""^[^#\n]*(?:\.check\(|\bcheck\(\s*(?:exercise=)?["']?{ID})""", re.M)
 HIDDEN = re.compile(r"^### BEGIN HIDDEN TESTS$.*?\bseeds=\[(.*?)\]", re.M | re.S)
 
 

@@ -3,6 +3,8 @@
 `selection` finds what exercises need, `notebook` lays it out, and `assign` releases it.
 `submissions` reads what was handed in, `runner` runs it, `grade` has nbgrader score it, and
 `marks` writes the table. After that, `revise` changes points and `verdicts` keeps the marks given.
+`matching` and `own_code` make sense of edited notebooks, `doubts` questions a zero, and `margin`
+adds rubrics and the causes of flags.
 `personal`, `identity` and `worked` serve personal problems, and `review` flags doubtful marks.
 Course folders refer to `settings.configure` and `hidden.require` by name,
 so those two can never be moved.

@@ -1,22 +1,35 @@
 """Keep what a student wrote or printed as text, in feedback pages and nbgrader's marking form."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import unquote
 
 from nbformat import NotebookNode, from_dict
 from nbgrader import utils
 
 BASE64 = re.compile(r"[A-Za-z0-9+/=\s]*")
 CODE_OR_MATHS = re.compile(r"(`+[^`]+`+|\$+[^$]+\$+)")
-# What opens a tag, a link or a link's definition. Pasted pictures are allowed.
-ACTIVE = re.compile(r"<(?=[A-Za-z/!?])|\](?=\((?!attachment:)|:)")
+ACTIVE = re.compile(r"<(?=[A-Za-z/!?])|\](?=[(:])")  # opens a tag, a link or a link's definition
+KINDS = ("image/png", "image/jpeg", "image/gif", "image/webp")  # SVG can hold a script
+PASTED = re.compile(  # in Markdown, as a tag, and as the definition of a reference
+    r"""!\[[^\[\]\n]*\]\(\s*<?((?:data|attachment):(?:[^()"<>]|\(\w*\))*+)>?\s*(?:"[^"\n]*")?\)"""
+    r"""|<img\s[^<>]*?src=["']((?:data|attachment):[^"'<>]*)["'][^<>]*>"""
+    r"""|^\[[^\[\]\n]*\]:\s*<?(data:[^\s>]*)>?""",
+    re.M,
+)
 
 
 def make_inert(cell: NotebookNode) -> None:
-    """Leave no HTML, script or link in a cell or its outputs."""
+    """Leave no HTML, script or link in a cell or its outputs. Pasted pictures stay."""
     if cell.cell_type != "code" and not utils.is_locked(cell):
-        cell.cell_type, cell.source = "markdown", _as_text(cell.source)
-        for name, data in cell.get("attachments", {}).items():
-            cell.attachments[name] = _pictures(data)
+        attachments = cell.pop("attachments", {})
+        pieces, end = [], 0
+        for found in PASTED.finditer(cell.source):
+            address = "".join(found.groups(""))
+            pieces += [as_text(cell.source[end : found.start()]), _picture(address, attachments)]
+            end = found.end()
+        cell.cell_type, cell.source = "markdown", " ".join([*pieces, as_text(cell.source[end:])])
     for output in cell.get("outputs", []):
         if "data" in output:
             text = output.data.get("text/plain", "(An output that is not text was left out.)")
@@ -24,7 +37,7 @@ def make_inert(cell: NotebookNode) -> None:
             output.metadata = from_dict({})
 
 
-def _as_text(markdown: str) -> str:
+def as_text(markdown: str) -> str:
     # An entity would show as typed in code and maths, where a space does no harm. Either is safe
     # if the renderer disagrees about where those begin.
     pieces = CODE_OR_MATHS.split(markdown)
@@ -36,6 +49,19 @@ def _as_text(markdown: str) -> str:
     return "".join(pieces)
 
 
-def _pictures(data: NotebookNode) -> dict[str, str]:
-    kinds = [kind for kind in ("image/png", "image/jpeg") if isinstance(data.get(kind), str)]
+def _picture(address: str, attachments: Mapping[str, Any]) -> str:
+    """Markdown that holds nothing of the student's but the picture's bytes."""
+    scheme, _, name = address.strip().partition(":")
+    if scheme == "attachment":
+        data = attachments.get(name) or attachments.get(unquote(name), {})
+    else:
+        kind, _, content = name.partition(";base64,")
+        data = {kind.replace("/jpg", "/jpeg"): content}
+    for kind, content in _pictures(data).items():
+        return f"![A pasted picture](data:{kind};base64,{''.join(content.split())})"
+    return "*(A picture here is missing, or is not a PNG, JPEG, GIF or WebP.)*"
+
+
+def _pictures(data: Mapping[str, Any]) -> dict[str, str]:
+    kinds = [kind for kind in KINDS if isinstance(data.get(kind), str)]
     return {kind: data[kind] for kind in kinds if BASE64.fullmatch(data[kind])}

@@ -48,6 +48,8 @@ def rows(assignment: Assignment, students: dict[str, Student]) -> list[dict[str,
     with assignment.gradebook() as gradebook:
         out_of = gradebook.find_assignment(assignment.name).max_score
         known = {s.student.id: s for s in gradebook.assignment_submissions(assignment.name)}
+        penalties = {name: round(s.late_submission_penalty, 6) for name, s in known.items()}
+        late = ["late penalty"] * any(penalties.values())
         for name in sorted({*students, *known}):
             student = students.get(name, Student())
             notes = student.file_notes + student.repairs + student.run_notes
@@ -55,7 +57,7 @@ def rows(assignment: Assignment, students: dict[str, Student]) -> list[dict[str,
                 notes.append("this replaces an earlier submission")
             row: dict[str, Any] = {"student": name, "file": student.file, "status": NOT_GRADED}
             row |= {"typed id": student.typed_id or ""} if personal else {}
-            row |= dict.fromkeys([*columns, "so far", "total"], "")
+            row |= dict.fromkeys([*columns, *late, "so far", "total"], "")
             if name in known and (student.graded_with or not student.versions):
                 grades = {g.name: g for book in known[name].notebooks for g in book.grades}
                 outdated = [
@@ -75,7 +77,8 @@ def rows(assignment: Assignment, students: dict[str, Student]) -> list[dict[str,
                     row[column] = UNMARKED if flagged & set(labels) else marked
                 waiting = bool(outdated) or UNMARKED in [row[column] for column in columns]
                 trusted = [g for label, g in grades.items() if label not in flagged]
-                row["so far"] = _sum([g for g in trusted if _sum([g]) != UNMARKED])
+                row |= dict.fromkeys(late, penalties[name])
+                row["so far"] = round(float(sum(g.score for g in trusted)) - penalties[name], 6)
                 row["total"] = UNMARKED if waiting else row["so far"]
                 row["status"] = FLAGGED if flagged else TO_MARK if waiting else COMPLETE
             table.append(row | {"out of": round(out_of, 6), "notes": "; ".join(notes)})

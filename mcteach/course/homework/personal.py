@@ -34,6 +34,10 @@ def label_of(cell: NotebookNode) -> str:
     return str(cell.metadata.get("nbgrader", {}).get("grade_id", ""))
 
 
+def exercise_of(cell: NotebookNode) -> str:
+    return str(cell.metadata.get("mcteach", {}).get("exercise", ""))
+
+
 def problem_checked(cell: NotebookNode) -> str:
     """The personal problem that this cell is the test of, if any."""
     return label_of(cell).removeprefix("check-") if label_of(cell).startswith("check-V") else ""

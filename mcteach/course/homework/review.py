@@ -4,6 +4,7 @@ A source of flags yields `Flag`s, afresh at every `grade`. `raise_flags` takes t
 leaves a total unfinished while one is open. Typing a mark for the cell in Formgrader settles it.
 """
 
+import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
@@ -35,7 +36,19 @@ def review(
     flags = [
         Flag(s, label, cause) for s, cause in (doubts or doubtful_ids)(ids) for label in labels
     ]
-    raise_flags(assignment, students, flags)
+    raise_flags(assignment, students, [*flags, *_doubted_zeros(assignment, students)])
+
+
+def _doubted_zeros(assignment: Assignment, students: dict[str, Student]) -> Iterator[Flag]:
+    """The doubts that the runner left on each test that failed."""
+    for s in _everyone(assignment, students):
+        try:  # json is much quicker than nbformat
+            cells = json.loads(assignment.notebook("autograded", s).read_bytes())["cells"]
+        except (OSError, ValueError):  # not graded, or its run was cut short
+            continue
+        for cell in cells:
+            for cause in cell["metadata"].get("mcteach", {}).get("doubts", []):
+                yield Flag(s, cell["metadata"]["nbgrader"]["grade_id"], cause)
 
 
 def doubtful_ids(ids: Mapping[str, str]) -> Iterator[tuple[str, str]]:
@@ -75,11 +88,16 @@ def raise_flags(
         gradebook.db.commit()
 
 
+def _everyone(assignment: Assignment, students: dict[str, Student]) -> dict[str, Student]:
+    """Add to `students` any who came through nbgrader itself."""
+    with assignment.gradebook() as gradebook:
+        for submission in gradebook.assignment_submissions(assignment.name):
+            students.setdefault(submission.student.id, Student())
+    return students
+
+
 def _record_ids(assignment: Assignment, students: dict[str, Student]) -> None:
-    with assignment.gradebook() as gradebook:  # some may have come through nbgrader itself
-        known = [s.student.id for s in gradebook.assignment_submissions(assignment.name)]
-    for s in sorted({*students, *known}):
-        student = students.setdefault(s, Student())
+    for s, student in _everyone(assignment, students).items():
         path = assignment.notebook("submitted" if student.versions else "autograded", s)
         if path.exists():
             student.typed_id = id_in(nbformat.read(path, 4))

@@ -1,6 +1,7 @@
 """Run a submission for nbgrader, carrying on past a cell that hangs or kills the kernel."""
 
-from collections.abc import Iterator
+import ast
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,18 @@ from nbgrader.preprocessors import NbGraderPreprocessor
 from traitlets import Dict, Integer
 
 from mcteach.course.homework import CELL_SECONDS, HomeworkError
+from mcteach.course.homework.doubts import STOPPED, doubts, error_in, our_tests
 from mcteach.course.homework.hidden import CONFIRMATION
 from mcteach.course.homework.inert import make_inert
+from mcteach.course.homework.own_code import without_installs
 from mcteach.course.homework.personal import code_for_marking
 from mcteach.course.homework.verdicts import fingerprints
 from mcteach.course.kernel import Kernel, run_to_the_end, start_kernel
 from mcteach.course.time_limit import time_limit
 
 MOST_STOPS = 12
-STOPPED = "CellStopped"
+HIDDEN = "### BEGIN HIDDEN TESTS"
+AT_OWN_CHECK = "It was marked where your own check of it stands.\n"
 # A stray exit() would end the kernel during the next cell, which would get the blame.
 PRELUDE = "get_ipython().ask_exit = lambda: None; __import__('random').seed(0)"
 
@@ -33,13 +37,39 @@ class Runner(NbGraderPreprocessor):
 
     def preprocess(self, nb: NotebookNode, resources: Any) -> Any:
         folder = Path(resources.get("metadata", {}).get("path") or ".")
-        cells = {index: cell for index, cell in enumerate(nb.cells) if cell.cell_type == "code"}
+        ours, known = our_tests(nb), set()
         for index, fingerprint in fingerprints(nb).items():
             if fingerprint in self.verdicts:
-                cells.pop(index).outputs = from_dict(self.verdicts[fingerprint])
+                nb.cells[index].outputs = from_dict(self.verdicts[fingerprint])
+                known.add(index)
+        code = {i: c.source for i, c in enumerate(nb.cells) if c.cell_type == "code"}
+        with _in_place(
+            nb, {i: without_installs(c) for i, c in code.items()} | code_for_marking(nb)
+        ):
+            retries = [
+                (test, check.position, _retry(nb.cells[test], check.answer))
+                for test, (_, *theirs) in ours.items()
+                for check in dict.fromkeys(theirs)
+                if test not in known and HIDDEN in code[test]
+            ]
+            cells = []
+            for index in code:
+                cells += [nb.cells[index]] * (index not in known)
+                cells += [retry for _, position, retry in retries if position == index]
+            self._run(dict(enumerate(cells)), folder)
+        for test, _, retry in retries:
+            if error_in(nb.cells[test]) and not error_in(retry):
+                nb.cells[test].outputs = [new_output("stream", text=AT_OWN_CHECK), *retry.outputs]
+        for test, its_checks in ours.items():
+            causes = doubts(nb, *its_checks) if error_in(nb.cells[test]) else ()
+            nb.cells[test].metadata.mcteach["doubts"] = list(dict.fromkeys(causes))
+        for cell in nb.cells:
+            make_inert(cell)
+        return nb, resources
+
+    def _run(self, cells: dict[int, NotebookNode], folder: Path) -> None:
         tests = {i for i, c in cells.items() if utils.is_grade(c) and not utils.is_solution(c)}
-        run = run_to_the_end(cells, lambda: self._kernel(folder), once=tests)
-        with _in_place(nb, code_for_marking(nb)), closing(run) as endings:
+        with closing(run_to_the_end(cells, lambda: self._kernel(folder), once=tests)) as endings:
             for index, ending in endings:
                 cell = cells[index]
                 if ending.overran:
@@ -49,11 +79,8 @@ class Runner(NbGraderPreprocessor):
                     cell.outputs = [_error(STOPPED, "It crashed the kernel.")]
                 elif index in tests:
                     _keep_verdict(cell, ending.error)
-                if _stops(nb) >= MOST_STOPS and index != max(cells):
+                if _stops(cells.values()) >= MOST_STOPS and index != max(cells):
                     raise HomeworkError(f"{MOST_STOPS} of its cells hung or crashed the kernel")
-        for cell in nb.cells:
-            make_inert(cell)
-        return nb, resources
 
     @contextmanager
     def _kernel(self, folder: Path) -> Iterator[Kernel]:
@@ -76,9 +103,19 @@ def _in_place(nb: NotebookNode, code: dict[int, str]) -> Iterator[None]:
             nb.cells[index].source = source
 
 
-def _stops(nb: NotebookNode) -> int:
+def _retry(test: NotebookNode, answer: str) -> NotebookNode:
+    """The hidden part of a test, to run after a student's own check and on what that checks."""
+    tree = ast.parse(test.source.partition(HIDDEN)[2])
+    for call in ast.walk(tree):
+        if isinstance(call, ast.Call) and any(word.arg == "seeds" for word in call.keywords):
+            call.args[1] = ast.parse(answer, mode="eval").body
+            break
+    return new_code_cell(f"{HIDDEN}\n{ast.unparse(tree)}", metadata=test.metadata)
+
+
+def _stops(cells: Iterable[NotebookNode]) -> int:
     """How many cells have hung or crashed."""
-    return sum(out.get("ename") == STOPPED for cell in nb.cells for out in cell.get("outputs", []))
+    return sum(out.get("ename") == STOPPED for cell in cells for out in cell.get("outputs", []))
 
 
 def _keep_verdict(cell: NotebookNode, error: tuple[str, str] | None) -> None:

@@ -14,6 +14,7 @@ from mcteach.checks.personal import problem
 from mcteach.course.authoring.markers import remove_answers
 from mcteach.course.exercises import INVITATION
 from mcteach.course.homework.inert import make_inert
+from mcteach.course.homework.margin import Margin
 from mcteach.course.homework.personal import id_in, problem_checked, stored_solutions
 from mcteach.course.homework.runner import Runner
 from mcteach.course.homework.worked import worked_cells
@@ -84,7 +85,7 @@ def configure(config: Config) -> None:
     """Put our steps in place of nbgrader's, and keep hidden tests off the feedback pages."""
     ours = {
         preprocessors.ClearSolutions: [Starters],
-        preprocessors.Execute: [Runner],
+        preprocessors.Execute: [Runner, Margin],
         preprocessors.GetGrades: [Grades, preprocessors.ClearHiddenTests, WorkedAnswers],
     }
     for converter, pipeline in [

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from nbformat import NotebookNode
 from nbgrader import utils
 
+from mcteach.course.homework.doubts import our_tests
 from mcteach.course.homework.personal import id_in, problem_checked
 
 Verdicts = dict[str, list[NotebookNode]]  # a test's outputs, by its fingerprint
@@ -30,20 +31,23 @@ def verdicts(graded: NotebookNode) -> Verdicts:
 def fingerprints(notebook: NotebookNode) -> dict[int, str]:
     """For the position of each of our tests, a digest of it and of the code above that it uses."""
     above: list[_Code] = []
-    found = {}
+    used: dict[int, list[str]] = {}
+    own = [(test, check) for test, (_, *checks) in our_tests(notebook).items() for check in checks]
     for index, cell in enumerate(notebook.cells):
         if cell.cell_type != "code":
             continue
         if utils.is_grade(cell) and not utils.is_solution(cell):
             if "mcteach" in cell.metadata:
-                used = _used(_code(cell.source), above)
-                used += [id_in(notebook)] if problem_checked(cell) else []
-                found[index] = hashlib.sha256(repr(used).encode()).hexdigest()
+                used.setdefault(index, []).extend(_used(_code(cell.source), above))
+                used[index] += [id_in(notebook)] if problem_checked(cell) else []
         elif utils.is_locked(cell):
             above += [code for code in _set_up(cell.source) if code not in above]
         else:  # whole, as an error in one line keeps the next from running
             above.append(_code(cell.source))
-    return found
+        for test, check in own:  # a test is also tried wherever the student checks the exercise
+            if check.position == index:
+                used.setdefault(test, []).extend(_used(_code(check.answer), above))
+    return {index: hashlib.sha256(repr(code).encode()).hexdigest() for index, code in used.items()}
 
 
 def _used(test: _Code, above: list[_Code]) -> list[str]:

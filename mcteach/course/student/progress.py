@@ -7,10 +7,12 @@ from pathlib import Path
 
 from mcteach.checks.feedback import title
 from mcteach.course.chapters import course_files
-from mcteach.course.exercises import ID, INVITATION, course_order, read_heading
+from mcteach.course.exercises import ASSIGNMENT_TITLE, ID, INVITATION, course_order, read_heading
 from mcteach.course.homework.identity import NO_ID, typed_id
+from mcteach.course.homework.own_code import checks, first_line
 from mcteach.course.reading import Cell, NotebookError, read_cells
 from mcteach.course.student import workfolder
+from mcteach.course.student.hazards import hazards
 from mcteach.course.student.rerun import Outcome, run_cells
 
 PASSED, WRITTEN, WRONG = "passed", "written", "not yet right"
@@ -46,6 +48,8 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
     code = {index: cell.text for index, cell in enumerate(cells) if cell.kind == "code"}
     outcomes = run_cells(code, path.parent, seconds)
 
+    assignment = any(cell.locked or ASSIGNMENT_TITLE.match(cell.text) for cell in cells)
+    warnings = list(hazards(cells)) if assignment else []
     asked = any("student_id, assignment=" in text for text in code.values())
     no_id = asked and not typed_id(code.values())
 
@@ -60,16 +64,21 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
             status, message = _coded_status(name, exercise, outcomes)
         if exercise.in_words and status == PASSED:
             status, message = _written_status(exercise, cells, original)
+            blank = [i for i in exercise.section if cells[i].text.strip() == INVITATION]
+            if assignment and blank and status == WRITTEN:
+                warnings.append(f"Cell {blank[0] + 1} is blank. Put your answer to {name} in it.")
             message = "The function passed. " * exercise.coded + message
         counts[status] += 1
         lines.append(f"{title(name)}: {status}. {message}".rstrip())
     faults = [
-        f"  Cell {index + 1} (`{_first_line(code[index])}`) {outcome.fault}"
+        f"  Cell {index + 1} (`{first_line(code[index])}`) {outcome.fault}"
         for index, outcome in outcomes.items()
         if outcome.fault
     ]
     if faults:
         lines += ["", "Cells that did not finish:", *faults]
+    if warnings:
+        lines += ["", "Before you hand it in:", *(f"  {warning}" for warning in warnings)]
     statuses = [PASSED, WRITTEN, WRONG, UNATTEMPTED, MISSING, NEEDS_ID]
     summary = ", ".join(f"{counts[status]} {status}" for status in statuses if counts[status])
     return [*lines, "", f"In all: {summary}."], set(counts) <= {PASSED, WRITTEN}
@@ -83,16 +92,27 @@ def find_exercises(cells: list[Cell]) -> dict[str, Exercise]:
         if kind == "markdown" and (heading := read_heading(text.lstrip())):
             current = exercises.setdefault(heading.id, Exercise())
             current.in_words = heading.in_words
-        elif kind == "markdown" and text.startswith("## "):
+        elif kind == "markdown" and text.startswith(("# ", "## ")) and not _answers(current, cells):
             current = None
         elif current is not None:
             current.section.append(index)
-            current.in_words |= text == INVITATION
+            current.in_words |= text.strip() == INVITATION
         if kind == "code":
             for name in CHECK_CALL.findall(text) + PERSONAL_CHECK.findall(text):
                 exercises.setdefault(name, Exercise()).checks.append(index)
                 exercises[name].coded = True
+    for check in checks({i: cell.text for i, cell in enumerate(cells) if cell.kind == "code"}):
+        if check.exercise in exercises:  # `problem.check` in a cell that does not name the problem
+            exercise = exercises[check.exercise]
+            exercise.checks, exercise.coded = sorted({*exercise.checks, check.position}), True
     return exercises
+
+
+def _answers(exercise: Exercise | None, cells: list[Cell]) -> bool:
+    """Whether the next text cell is the written answer, which may begin with a heading."""
+    if exercise is None or not exercise.in_words:
+        return False
+    return all(cells[index].kind == "code" for index in exercise.section)
 
 
 def _original(path: Path, cells: list[Cell]) -> list[Cell]:
@@ -101,8 +121,8 @@ def _original(path: Path, cells: list[Cell]) -> list[Cell]:
     chapters = {file.stem: read_cells(file) for file in files}
     # Only the first title counts: an assignment has its own, then those of several chapters.
     titles = (cell.text for cell in cells if cell.kind == "markdown" and cell.text[:2] == "# ")
-    first = _first_line(next(titles, ""))
-    titled = (c for c in chapters.values() if c and _first_line(c[0].text) == first)
+    first = first_line(next(titles, ""))
+    titled = (c for c in chapters.values() if c and first_line(c[0].text) == first)
     named = (c for stem, c in chapters.items() if stem in path.name)
     return next(titled, None) or next(named, [])
 
@@ -131,7 +151,3 @@ def _written_status(exercise: Exercise, cells: list[Cell], original: list[Cell])
         if cell.kind != "code" and not given and cell.text.replace(INVITATION, "").strip():
             return WRITTEN, "Words are not marked here."
     return UNATTEMPTED, "Answer in words, in the text cell below the question."
-
-
-def _first_line(text: str) -> str:
-    return text.strip().partition("\n")[0][:60]

@@ -1,0 +1,149 @@
+"""Say why a test that failed may not have judged the work as the student meant it."""
+
+import re
+from collections.abc import Iterator
+
+from nbformat import NotebookNode
+from nbgrader import utils
+
+from mcteach.course.homework.identity import typed_id
+from mcteach.course.homework.own_code import FUNCTION, Check, checks, first_line, names
+from mcteach.course.homework.personal import exercise_of, id_in, label_of, problem_checked
+
+STOPPED = "CellStopped"
+# In a check's message, these speak of the grader's computer and not of the answer.
+ELSEWHERE = re.compile(
+    r"ModuleNotFoundError|ImportError|FileNotFoundError|StdinNotImplementedError|URLError"
+    r"|too slow to tell"
+)
+
+Cells = dict[int, NotebookNode]  # by position
+
+
+def our_tests(notebook: NotebookNode) -> dict[int, list[Check]]:
+    """For the position of each of our tests, its own check and then any that the student wrote."""
+    code = {i: cell.source for i, cell in enumerate(notebook.cells) if cell.cell_type == "code"}
+    every = list(checks(code))
+    theirs = [check for check in every if not utils.is_locked(notebook.cells[check.position])]
+    return {
+        ours.position: [ours, *(check for check in theirs if check.exercise == ours.exercise)]
+        for ours in every
+        if "mcteach" in (cell := notebook.cells[ours.position]).metadata
+        and utils.is_grade(cell)
+        and not utils.is_solution(cell)
+    }
+
+
+def error_in(cell: NotebookNode) -> NotebookNode | None:
+    return next((out for out in cell.get("outputs", []) if out.output_type == "error"), None)
+
+
+def doubts(notebook: NotebookNode, test: Check, *own: Check) -> list[str]:
+    """Each cause for doubt in a notebook that has been run. Unattempted work gives none."""
+    name, cells = test.answer, dict(_bearing_on(notebook, test))
+    code = {i: cell for i, cell in cells.items() if cell.cell_type == "code"}
+    attempts = [i for i, c in code.items() if _is_theirs(c) and name in names(c.source).binds]
+    causes = list(_misplaced(cells, name, _section(notebook, test.exercise), bool(attempts)))
+    if not attempts:
+        return causes or [f"the student checks `{c.answer[:60]}`" for c in own if c.answer != name]
+
+    causes += [*_rivals(code, test, attempts), *_unmet_needs(code, test)]
+    if verdict := error_in(notebook.cells[test.position]):
+        if found := ELSEWHERE.search(verdict.evalue):
+            causes.append(f"the answer may work on another computer ({found[0]})")
+        elif not causes and verdict.ename not in ("AssertionError", STOPPED):
+            causes.append(f"the check could not run: {_message(verdict)}")
+    if problem_checked(notebook.cells[test.position]):
+        typed = {typed_id([cell.source]) for cell in code.values() if not label_of(cell)}
+        others = sorted(typed - {"", id_in(notebook)})
+        causes += [f"a second id, {other!r}, was typed in an added cell" for other in others]
+    return causes
+
+
+def _misplaced(cells: Cells, name: str, section: list[int], defined: bool) -> Iterator[str]:
+    """Work that is in a text cell, or under another name."""
+    for index, cell in cells.items():
+        if not _is_theirs(cell):
+            continue
+        functions, here = FUNCTION.findall(cell.source), index in section
+        if cell.cell_type != "code":
+            if name in functions or (functions and here and not defined):
+                yield f"`{functions[0]}` is in a text cell, so it was not run"
+        elif here and not defined:
+            if functions or "lambda" in cell.source or utils.is_solution(cell):
+                yield f"{_describe(cell)} holds work, but does not define `{name}`"
+
+
+def _rivals(code: Cells, test: Check, attempts: list[int]) -> Iterator[str]:
+    """The test may have met another version of the answer than the one that was meant."""
+    name, last = test.answer, attempts[-1]
+    versions = {code[index].source for index in attempts}
+    if last > test.position:
+        yield f"`{name}` is defined below its check, in {_describe(code[last])}"
+    elif any(last < i < test.position and name in names(c.source).binds for i, c in code.items()):
+        yield f"`{name}` is replaced by a cell below it, which was left as it was handed out"
+    elif len(versions) > 1 or FUNCTION.findall(code[last].source).count(name) > 1:
+        yield f"`{name}` is defined more than once, and only the last counts"
+
+
+def _unmet_needs(code: Cells, test: Check) -> Iterator[str]:
+    """Cells that the answer rests on, but which failed or come too late."""
+    above = [cell.source for index, cell in code.items() if index < test.position]
+    used, bound = _used(test.answer, above), {n for text in above for n in names(text).binds}
+    for index, cell in code.items():
+        needed = names(cell.source).binds & used
+        if index < test.position:
+            if needed and (error := error_in(cell)):
+                yield f"{_describe(cell)} did not finish: {_message(error)}"
+        elif _is_theirs(cell):
+            rewritten = set() if utils.is_solution(cell) else set(FUNCTION.findall(cell.source))
+            for late in sorted(needed - (bound - rewritten) - {test.answer}):
+                yield f"the answer uses `{late}`, which is defined below its check"
+
+
+def _bearing_on(notebook: NotebookNode, test: Check) -> Iterator[tuple[int, NotebookNode]]:
+    """All but the tests, and the answers to other personal problems, which have the same name."""
+    other = False
+    for index, cell in enumerate(notebook.cells):
+        if label_of(cell).startswith(("statement-V", "check-V")):
+            other = exercise_of(cell) != test.exercise and not problem_checked(cell)
+        clash = other and test.answer in names(cell.source).binds
+        if not clash and (utils.is_solution(cell) or not utils.is_grade(cell)):
+            yield index, cell
+
+
+def _section(notebook: NotebookNode, exercise: str) -> list[int]:
+    """The positions from an exercise's first cell up to the next exercise."""
+    current, found = "", []
+    for index, cell in enumerate(notebook.cells):
+        current = exercise_of(cell) or current
+        found += [index] * (current == exercise)
+    return found
+
+
+def _is_theirs(cell: NotebookNode) -> bool:
+    """Whether the student wrote in this cell."""
+    if utils.is_locked(cell) or not cell.source.strip():
+        return False
+    if not utils.is_solution(cell):
+        return not exercise_of(cell)  # or else it was handed out, unlocked
+    return bool(cell.metadata.nbgrader.get("checksum") != utils.compute_checksum(cell))
+
+
+def _used(name: str, code: list[str]) -> set[str]:
+    used, cells = {name}, [names(text) for text in code]
+    while (more := used.union(*(cell.reads for cell in cells if cell.binds & used))) != used:
+        used = more
+    return used
+
+
+def _describe(cell: NotebookNode) -> str:
+    return label_of(cell) or f"the added cell that begins `{first_line(cell.source)}`"
+
+
+def _message(error: NotebookNode) -> str:
+    """The same words at every run, so without addresses or the names of temporary files."""
+    if error.ename == "StdinNotImplementedError":
+        return "it waits for `input()` (StdinNotImplementedError)"
+    message = re.sub(r" at 0x\w+|\S*\d+\.py, ", "", error.evalue).partition("\n")[0][:120]
+    return message if error.ename == STOPPED else f"{error.ename}: {message}"
