@@ -65,13 +65,12 @@ def _misplaced(cells: Cells, name: str, section: list[int], defined: bool) -> It
     for index, cell in cells.items():
         if not _is_theirs(cell):
             continue
-        functions, here = FUNCTION.findall(cell.source), index in section
+        functions, unclaimed = FUNCTION.findall(cell.source), index in section and not defined
         if cell.cell_type != "code":
-            if name in functions or (functions and here and not defined):
+            if name in functions or (functions and unclaimed):
                 yield f"`{functions[0]}` is in a text cell, so it was not run"
-        elif here and not defined:
-            if functions or "lambda" in cell.source or utils.is_solution(cell):
-                yield f"{_describe(cell)} holds work, but does not define `{name}`"
+        elif unclaimed and (functions or "lambda" in cell.source or utils.is_solution(cell)):
+            yield f"{_describe(cell)} holds work, but does not define `{name}`"
 
 
 def _rivals(code: Cells, test: Check, attempts: list[int]) -> Iterator[str]:

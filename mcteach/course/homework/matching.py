@@ -63,7 +63,8 @@ def same_text(one: str, other: str) -> bool:
 
 def _fitness(theirs: Theirs, label: str, ours: NotebookNode) -> tuple[bool, bool]:
     """An answer cell should have been changed and any other not. Then comes the original."""
-    return _equal(theirs, ours) != utils.is_solution(ours), theirs.get("id") == label
+    as_expected = _equal(theirs, ours) != utils.is_solution(ours)
+    return as_expected and bool(theirs["source"].strip()), theirs.get("id") == label
 
 
 def _equal(theirs: Theirs, ours: NotebookNode) -> bool:

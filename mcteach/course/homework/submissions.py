@@ -109,7 +109,7 @@ def _typed_into(ours: NotebookNode, theirs: Theirs) -> str:
     if same_text(text := theirs["source"], ours.source):
         return ""
     if ours.cell_type == "code":
-        return str(text.partition("### BEGIN HIDDEN TESTS")[0].strip() or "pass")
+        return str(text.partition("### BEGIN HIDDEN TESTS")[0].rstrip() or "pass")
     return _new_lines(text, ours.source)
 
 
@@ -117,7 +117,7 @@ def _new_lines(text: str, given: str) -> str:
     given = " ".join(given.split())
     lines = text.splitlines()
     new = [line for line in lines if not line.strip() or " ".join(line.split()) not in given]
-    return "\n".join(new).strip()
+    return "\n".join(new).rstrip().lstrip("\n")
 
 
 def _answered_elsewhere(blank: NotebookNode, notebook: NotebookNode, release: NotebookNode) -> bool:

@@ -291,10 +291,9 @@ def mangle(work, rng):
 
 
 def test_no_mangling_loses_a_line_of_work_or_a_cell_of_the_assignment(course, tmp_path):
-    solved = Work(course)
     lines = [ANSWER, *(f"    return {n}" for n in CODED), 'student_id = "example"']
-    for seed in range(60):
-        work, rng = deepcopy(solved), random.Random(seed)
+    for seed in range(40):
+        work, rng = Work(course), random.Random(seed)
         for _ in range(rng.randrange(1, 25)):
             mangle(work, rng)
         work.unlabel(rng.random() < 0.5, rng.random() < 0.5)

@@ -147,7 +147,8 @@ def test_every_exercise_of_the_course_is_recognised(path):
     tags = [tag(cell) for cell in nbformat.read(path, 4).cells]
     assert len(exercises) == tags.count("exercise")
     assert sum(exercise.in_words for exercise in exercises) == tags.count("written")
-    assert all(exercise.in_words != bool(exercise.checks) for exercise in exercises)
+    assert sum(len(exercise.checks) for exercise in exercises) == tags.count("check")
+    assert all(exercise.in_words or exercise.checks for exercise in exercises)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
