@@ -6,6 +6,8 @@
 `matching` and `own_code` make sense of edited notebooks, `doubts` questions a zero, and `margin`
 adds rubrics and the causes of flags.
 `personal`, `identity` and `worked` serve personal problems, and `review` flags doubtful marks.
+`downloads` finds whose each file is, `enrol` and `rename` keep one row for each, `collect` stores
+their work, `answers` notices changes in it, `feedback` writes the pages, and `roster` the upload.
 Course folders refer to `settings.configure` and `hidden.require` by name,
 so those two can never be moved.
 """

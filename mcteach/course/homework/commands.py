@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import Any
 from mcteach.course.homework import CELL_SECONDS, HomeworkError
 
 ASSIGN = "Make an nbgrader assignment from exercises of the course."
-GRADE = "Grade a folder of submitted notebooks. This runs the students' code with your rights."
+GRADE = "Grade a zip or a folder of submissions. This runs the students' code with your rights."
 
 
 def add_commands(subparsers: Any) -> dict[str, argparse.ArgumentParser]:
@@ -58,7 +59,33 @@ def add_commands(subparsers: Any) -> dict[str, argparse.ArgumentParser]:
         metavar="FOLDER",
         type=_path,
         nargs="?",
-        help="the submissions; leave it out to bring the marks and feedback up to date",
+        help="the zip or folder of submissions; leave it out to bring the marks up to date",
+    )
+    grade.add_argument(
+        "--roster",
+        metavar="FILE",
+        type=_path,
+        help="the platform's exported gradebook, or a CSV file of ids and names, to fill in",
+    )
+    grade.add_argument("--column", metavar="HEADING", help="the roster's column for these marks")
+    grade.add_argument(
+        "--match",
+        metavar="STUDENT=ID",
+        type=_pair,
+        action="append",
+        default=[],
+        help="say which id in the roster a row of the marks belongs to; may be repeated",
+    )
+    grade.add_argument(
+        "--scale",
+        action=argparse.BooleanOptionalAction,
+        help="scale the uploaded marks to the points of the roster's column",
+    )
+    grade.add_argument(
+        "--due",
+        metavar="TIME",
+        type=_time,
+        help='the deadline, as in "2026-10-02 17:00", if the files\' names hold their times',
     )
     grade.add_argument(
         "--again", action="store_true", help="judge graded work anew, by today's checks"
@@ -113,13 +140,16 @@ def _assign(parsed: argparse.Namespace) -> int:
 def _grade(parsed: argparse.Namespace) -> int:
     from mcteach.course.homework.folder import Assignment
     from mcteach.course.homework.grade import grade
+    from mcteach.course.homework.roster.choices import Choices
 
+    roster = parsed.roster and str(parsed.roster)
     all_graded = grade(
         Assignment(parsed.course, parsed.name, parsed.timeout),
         parsed.folder,
         pattern=parsed.student_pattern,
         again=parsed.again,
         jobs=parsed.jobs,
+        choices=Choices(roster, parsed.column, parsed.scale, parsed.due, dict(parsed.match)),
     )
     return 0 if all_graded else 3
 
@@ -132,6 +162,24 @@ def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
     return int(text)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    student, _, listed = (part.strip() for part in text.partition("="))
+    if not (student and listed):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like ann_lee_77=20417")
+    return student.lower(), listed
+
+
+def _time(text: str) -> str:
+    try:  # the whole of the deadline's last minute is in time
+        return (
+            datetime.strptime(text.replace("T", " "), "%Y-%m-%d %H:%M")
+            .replace(second=59)
+            .isoformat()
+        )
+    except ValueError:
+        raise argparse.ArgumentTypeError(f'{text!r} is not like "2026-10-02 17:00"') from None
 
 
 def _pattern(text: str) -> re.Pattern[str]:

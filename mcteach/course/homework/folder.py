@@ -1,5 +1,6 @@
 """An assignment's place in the instructor's course folder, and our own records there."""
 
+import hashlib
 import json
 import logging
 import os
@@ -76,6 +77,13 @@ class Assignment:
         folder = course.format_path(getattr(course, f"{step}_directory"), student, self.name)
         return Path(folder, f"{self.name}.ipynb")
 
+    def record(self, ending: str) -> Path:
+        return self.root / "records" / f"{self.name}.{ending}"
+
+    def held(self, student: str) -> Path:
+        """Where a graded notebook is kept while the run that replaces it goes on."""
+        return self.root / "records" / self.name / f"{student}.ipynb"
+
     def gradebook(self) -> Gradebook:
         course = CourseDirectory(config=self.config)
         # A new gradebook runs `alembic`, which is not on PATH unless the environment is activated.
@@ -133,6 +141,10 @@ class _Errors(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (message := record.getMessage()).startswith("Traceback"):
             self.cause = message.strip().rpartition("\n")[2].rpartition("HomeworkError: ")[2]
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def read_record(path: Path, key: str) -> Any:

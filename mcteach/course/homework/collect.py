@@ -1,0 +1,164 @@
+"""Copy each student's latest readable notebook from a download into submitted/."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import nbformat
+from nbformat import NotebookNode
+
+from mcteach.course.authoring.pairs import ipynb_text
+from mcteach.course.files import write_atomically
+from mcteach.course.homework import HomeworkError, submissions
+from mcteach.course.homework.answers import answers, hand_marks, work_digest
+from mcteach.course.homework.downloads import Author, File, archive, plain, platforms
+from mcteach.course.homework.enrol import Handed, apply_pattern, enrol
+from mcteach.course.homework.folder import Assignment
+from mcteach.course.homework.marks import Student
+
+KINDS = {".py": "a Python script", ".html": "a web page", ".docx": "a Word file"}
+MOST_NAMED = 5  # of a student's files that can't be graded
+
+
+class Readable(NamedTuple):
+    file: str
+    author: Author
+    notebook: NotebookNode
+    repairs: list[str]
+
+
+@dataclass
+class Collector:
+    assignment: Assignment
+    students: dict[str, Student]
+    save: Callable[[], None]
+    pattern: re.Pattern[str] | None
+    again: bool
+
+    def collect(self, source: Path) -> set[str]:
+        """Return whose work in this zip or folder is new, or is wanted again."""
+        self._refuse_overlap(source)
+        release = nbformat.read(self.assignment.notebook("release"), 4)
+        with TemporaryDirectory() as scratch:
+            files = archive.files_in(source, Path(scratch))
+            found = self._enrol(files, source)
+            return {s for s, handed in found.items() if self._take(s, handed, source, release)}
+
+    def _refuse_overlap(self, source: Path) -> None:
+        for step in ("submitted", "autograded", "feedback"):
+            ours = self.assignment.notebook(step, "STUDENT").parents[2].resolve()
+            if ours.is_relative_to(source) or source.is_relative_to(ours):
+                raise HomeworkError(
+                    f"grading writes to {ours}, which overlaps {source}. "
+                    "Keep the submissions in a folder of their own."
+                )
+
+    def _enrol(self, files: list[File], source: Path) -> dict[str, Handed]:
+        students, names = self.students, {file.name for file in files}
+        for s, old in list(students.items()):
+            if not old.versions and (old.folder == str(source) or old.file in names):
+                del students[s]  # its file may have been renamed or removed since
+        found = enrol(self.assignment.name, files, source, self.pattern, students)
+        if not found:
+            raise HomeworkError(f"there are no files in {source} that could be submissions.")
+        if self.pattern:
+            theirs = {s: [file.name for file, _ in handed] for s, handed in found.items()}
+            renamed = apply_pattern(self.assignment, self.pattern, students, theirs, self.save)
+            found = {renamed.get(s, s): handed for s, handed in found.items()}
+        layouts = Counter(handed[0][1].layout for handed in found.values())
+        counts = [f"{name} ({n} student{'s' * (n != 1)})" for name, n in layouts.most_common()]
+        print(f"Layout: {', '.join(counts)}.", flush=True)
+        if rest := sorted(names - {file.name for handed in found.values() for file, _ in handed}):
+            print(f"Not submissions: {', '.join(rest)}.")
+        return found
+
+    def _take(self, s: str, handed: Handed, source: Path, release: NotebookNode) -> bool:
+        student = self.students[s]
+        readable, student.file_notes = _read(handed, release)
+        student.folder = str(source)
+        if not student.versions:
+            student.file, student.author = handed[0][0].name, asdict(handed[0][1])
+        if not readable:
+            return False
+        (file, author, notebook, repairs), *others = readable
+        student.file_notes += [f"{other.file} was passed over for {file}" for other in others]
+        if self.pattern and not self.pattern.search(file):
+            student.file_notes.append("--student-pattern does not match the file's name")
+
+        work, held = work_digest(notebook), Author(**student.author)
+        dated = held.layout == author.layout and held.attempt and author.attempt
+        later = author.attempt - held.attempt if dated else 0
+        if student.versions and not self.again:
+            if work == student.versions[-1]:
+                if later > 0 or (author.late and not held.late):
+                    student.file, student.author = file, asdict(author)
+                return False
+            if later < 0 or (later == 0 and work in student.versions):
+                student.file_notes.append(f"{file} is an earlier version, so it was not used")
+                return False
+        try:
+            self._store(s, notebook)
+        except OSError as error:
+            student.file_notes.append(f"{file} was not graded: {error.strerror}")
+            return False
+        if student.versions[-1:] != [work]:
+            student.graded_with = ""
+        student.versions = [v for v in student.versions if v != work] + [work]
+        student.file, student.author, student.repairs = file, asdict(author), repairs
+        return True
+
+    def _store(self, s: str, notebook: NotebookNode) -> None:
+        """Keep any earlier submission, and note the hand marks that were given to other words."""
+        student, path = self.students[s], self.assignment.notebook("submitted", s)
+        content = ipynb_text(notebook).encode()
+        if path.exists():
+            if path.read_bytes() == content:
+                return
+            self.assignment.set_aside(path)
+            if student.versions:
+                old, new = answers(nbformat.read(path, 4)), answers(notebook)
+                for label, mark in hand_marks(self.assignment, s).items():
+                    if old.get(label) != new.get(label):
+                        student.outdated[label] = mark
+                student.graded_with = ""
+                self.save()  # while the earlier words can still be compared
+        write_atomically(path, content)
+
+
+def _read(handed: Handed, release: NotebookNode) -> tuple[list[Readable], list[str]]:
+    """The notebooks that can be graded, the best first, and notes on the other files."""
+    readable, notes, extras = [], [], []
+    for file, author in handed:
+        try:
+            readable.append(Readable(file.name, author, *_fitted(file, release)))
+        except HomeworkError as error:
+            meant = not author.bundled or file.fault or plain.is_notebook(file.name)
+            (notes if meant else extras).append(f"{file.name} was not graded: {error}")
+    if not (readable or notes):
+        notes = extras
+    if len(notes) > MOST_NAMED:
+        notes[MOST_NAMED:] = [f"nor were {len(notes) - MOST_NAMED} more files"]
+    if len(readable) > 1:  # a folder may hold the handout beside the student's own copy
+        blank = work_digest(release)
+        readable.sort(
+            key=lambda r: (-r.author.attempt, r.author.bundled and work_digest(r.notebook) == blank)
+        )
+    return readable, notes
+
+
+def _fitted(file: File, release: NotebookNode) -> tuple[NotebookNode, list[str]]:
+    if file.fault:
+        raise HomeworkError(f"it {file.fault}")
+    if platforms.is_receipt(file.name):
+        raise HomeworkError("it is Blackboard's receipt, and no notebook came with it")
+    try:
+        return submissions.read(file.path, release)
+    except HomeworkError as error:
+        kind = KINDS.get(Path(file.name).suffix.lower())
+        if kind and "not a notebook" in str(error):
+            raise HomeworkError(f"it is {kind}, not a notebook") from None
+        raise
