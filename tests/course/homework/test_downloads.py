@@ -84,6 +84,8 @@ def test_lookalikes_stay_apart(files):
 @pytest.mark.parametrize(
     "files",
     [
+        ["id_1234_ps02.ipynb", "id_1234_ps02 (1).ipynb", "id_1234_ps02 (10).ipynb"],
+        ["ann.zip/ps02 (3).ipynb", "ann (1).zip/ps02.ipynb"],
         ["a_1_999_ps02 (7).ipynb", "a_1_1000_ps02.ipynb"],
         [
             f"1-2 - A B - {time} - ps02.ipynb"

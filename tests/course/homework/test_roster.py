@@ -143,6 +143,7 @@ def test_an_unknown_column_is_asked_for():
         (b"", "empty"),
         (b"PK\x03\x04", "workbook"),
         (b"007,Ann\n", "headings"),
+        ("id,name\n1,Zoë\n2,José".encode() + b"\xa0", "UTF-8 but for a character in line 3"),
         (b"id,name\n", "no students"),
         (b"id,name\n1,Lee, Ann\n", "more values"),
         (b"id,name\n1.23457E+11,Ann\n", "rounded"),

@@ -32,8 +32,9 @@ def by_pattern(file: str, author: Author, pattern: re.Pattern[str] | None) -> Au
     return author
 
 
-def age(file: str, author: Author) -> tuple[int, bool, bool, list[int], str]:
+def age(file: str, author: Author) -> tuple[int, bool, bool, list[list[int]], str]:
     """Greater for a later file. Order comes from names, as file times get lost."""
-    outer = re.sub(r"(?<=\.zip)/.*", "", file, flags=re.I).rpartition("/")[2]
-    numbers = re.findall(r"\d+", f"{outer} {file.rpartition('/')[2]}", re.ASCII)
-    return author.attempt, author.late, plain.is_notebook(file), list(map(int, numbers)), file
+    names = [part for part in file.split("/")[:-1] if part.lower().endswith(".zip")]
+    names.append(file.rpartition("/")[2])
+    numbers = [[int(n) for n in re.findall(r"\d+", name, re.ASCII)] for name in names]
+    return author.attempt, author.late, plain.is_notebook(file), numbers, file

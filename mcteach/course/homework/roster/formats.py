@@ -85,9 +85,9 @@ class Roster:
         """What the platform takes the marks to be out of, if it says."""
         stated, keys = "", [_key(heading) for heading in self.rows[0]]
         if self.platform == CANVAS:
-            stated = next((r[column] for r in self.rows if _key(r[0]) == "pointspossible"), "")
+            stated = next((r[column] for r in self.rows if "pointspossible" in map(_key, r)), "")
         elif self.platform == MOODLE and "maximumgrade" in keys:
-            stated = self.rows[1][keys.index("maximumgrade")]
+            stated = next(filter(number, (r[keys.index("maximumgrade")] for r in self.rows)), "")
         elif pattern := MARKS_HEADING.get(self.platform):
             match = re.fullmatch(pattern, self.rows[0][column].strip(), re.I)
             stated = (match and match.groupdict().get("points")) or ""
@@ -162,6 +162,7 @@ def _entry(index: int, keys: list[str], row: list[str], platform: str) -> Entry:
     own_id = "".join(values(own[platform])[:1]) if platform in own else ""
     if platform == MOODLE:
         own_id = re.sub(r"^\D+", "", own_id)  # from "Participant 77"
+    own_id = re.sub(r"^(\d+)\.0$", r"\1", own_id)  # as pandas writes a column with a gap
     return Entry(index, name, ids, own_id, *("".join(values(k)) for k in ("group", "status")))
 
 

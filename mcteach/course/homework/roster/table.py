@@ -41,9 +41,18 @@ def _decode(content: bytes, name: str) -> str:
         with suppress(UnicodeDecodeError):
             text = content.decode(encoding)
             if encoding == "cp1252":
+                _refuse_mixture(content, name)
                 print(f"{name} is not UTF-8, so it is read as Windows-1252. Check its accents.")
             return text.replace("\ufeff", "").rstrip("\x1a")
     raise HomeworkError(f"{name} is in an unknown encoding. {SAVE_AGAIN}")
+
+
+def _refuse_mixture(content: bytes, name: str) -> None:
+    """UTF-8 with a stray byte would have all of its accents garbled as Windows-1252."""
+    text = content.decode(errors="replace")
+    if sum(not c.isascii() for c in text) > 2 * text.count("\ufffd"):
+        line = text.partition("\ufffd")[0].count("\n") + 1
+        raise HomeworkError(f"{name} is UTF-8 but for a character in line {line}. {SAVE_AGAIN}")
 
 
 def _fit(rows: list[list[str]]) -> tuple[int, int]:
