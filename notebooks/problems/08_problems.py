@@ -115,7 +115,7 @@ mc.check("P8.2", runs_needed)
 # or correlation.
 #
 # Estimate the first method's mean squared error minus the second's, with an MCSE of `target`.
-# Return the estimate and its MCSE. Call $N$ the number of trials that would give exactly that MCSE:
+# Return the estimate and its MCSE. Call $N$ the number of trials that would just meet the target:
 # you know only that it lies between 1,500 and 50,000. Trials are costly, so over all your calls to
 # `simulate` you may use at most $1.5N + 1{,}000$ on average. The real SD of your estimate may be at
 # most 10% over the target.
@@ -189,8 +189,8 @@ mc.check("P8.5", unit_root_power)
 #
 # A reliability study is to be shared among machines that cannot talk to each other. Each is given
 # the study's `seed` and a list of replicate `numbers`, in any order. All are whole numbers, from 0
-# up to 20,000. The function `replicate(rng)` runs one replicate and returns a float. It takes an
-# unpredictable number of draws, and sometimes raises an exception.
+# to 20,000 inclusive. The function `replicate(rng)` runs one replicate and returns a float. It takes
+# an unpredictable number of draws, and sometimes raises an exception.
 #
 # Return an array with a result for each of `numbers`, in their order, and NaN for each failure.
 #

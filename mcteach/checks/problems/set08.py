@@ -46,6 +46,10 @@ def se_ratio(answer: Any, rng: np.random.Generator) -> str:
             (2 * right, "A square root halves a relative error."),
             (right / truth, "That is the MCSE of log R."),
         ]
+        if abs(mcse / right - 1) < 0.05:
+            usual.append(
+                (mcse, "That is close, but the problem asks for the delta method's value.")
+            )
         with mcse_stage():
             expect_close(mcse, right, "the MCSE", usual, rtol=4 / n)
     return "Your ratio and its MCSE are right, for skewed estimates whose SEs vary with them."
@@ -153,7 +157,8 @@ def _arm(p: float, m: int) -> tuple[float, float, float]:
 @exercise(
     "P8.4",
     hints=[
-        "A trial's table has four cells. Which of them can make the estimate infinite?",
+        "A trial's table has four cells. Which of them can make the estimate infinite? "
+        "And what is ∞ − ∞?",
         "The two results are means over different numbers of trials.",
     ],
     forbids=HELPERS,
@@ -164,6 +169,7 @@ def empty_cells(answer: Any, rng: np.random.Generator) -> str:
     for p0, p1, m, n, times in [
         (int(rng.integers(25, 36)) / 100, 0.04, 12, 500, 200),
         (int(rng.integers(86, 91)) / 100, 0.3, 7, 1500, 60),
+        (int(rng.integers(10, 15)) / 100, 0.08, 10, 800, 60),  # often both arms have no events
     ]:
         (works0, bias0, variance0), (works1, bias1, variance1) = _arm(p0, m), _arm(p1, m)
         works, bias = works0 * works1, bias1 - bias0
@@ -176,6 +182,10 @@ def empty_cells(answer: Any, rng: np.random.Generator) -> str:
             (
                 1 - (1 - (1 - p0) ** m) * (1 - (1 - p1) ** m),
                 "A trial also fails if every patient in an arm has the event.",
+            ),
+            (
+                1 - works - ((1 - p0) * (1 - p1)) ** m - (p0 * p1) ** m,
+                "With no events in either arm the estimate is NaN, which is a failure too.",
             ),
         ]
         runs.expect_mean(1 - works, usual, what=share)
@@ -219,7 +229,8 @@ def slope_cdf(value: float, rho: float, m: int) -> float:
 )
 def unit_root_power(answer: Any, rng: np.random.Generator) -> str:
     for rho, m, alpha, n, times in [
-        (int(rng.integers(40, 51)) / 100, 9, 0.1, 600, 200),
+        # Each power is well away from ½, where the wrong tail would look like any small slip.
+        (int(rng.integers(32, 41)) / 100, 9, 0.1, 600, 200),
         (int(rng.integers(70, 76)) / 100, 16, 0.05, 2400, 16),
     ]:
         critical = optimize.brentq(lambda c, m=m, a=alpha: slope_cdf(c, 1, m) - a, -1, 1)
@@ -303,8 +314,8 @@ def run_share(answer: Any, rng: np.random.Generator) -> str:
             "Different replicates of one study give the same result: they share a stream."
         )
     # A sum, a product or a stride of a round size makes two of these pairs collide.
-    wanted = everything + [10**power + i for power in (2, 3, 4) for i in range(12)]
-    seeds = sorted({0, 1, seed, seed + 1, seed + 10})
+    wanted = everything + [10**power + i for power in (2, 3, 4) for i in range(12)] + [20_000]
+    seeds = sorted({*range(8), seed, seed + 1, seed + 10})
     values = np.concatenate([_share(answer, other, wanted) for other in seeds])
     if np.unique(values[values > 0]).size < np.sum(values > 0):
         raise Mistake(

@@ -112,6 +112,7 @@ WRONG = {
         ),
         ("(terms) / 2", "(terms)", "halves"),
         ("ratio * stats", "stats", "log R"),
+        ("(terms) / 2", "(terms) / 1.96", "asks for the delta method"),
     ],
     "P8.2": [
         ("k - 1", "k", "not more than k"),
@@ -129,6 +130,7 @@ WRONG = {
         ("errors.mean()", "errors.sum() / n", "Leave them out"),
         ("errors.mean()", "-errors.mean()", "sign is wrong"),
         ("fails.mean()", "(events == 0).any(axis=1).mean()", "every patient"),
+        ("fails.mean()", "(fails & events.any(axis=1)).mean()", "is NaN"),
     ],
     "P8.5": [
         (" + ((high - low) / 4) ** 2", "", "binomial error alone"),
@@ -139,6 +141,7 @@ WRONG = {
     "P8.6": [
         (STREAM, "seed + number", "different seeds share"),
         (STREAM, "1000 * seed + number", "different seeds share"),
+        (STREAM, "20_000 * seed + number", "different seeds share"),
         (STREAM, "[seed, len(results)]", "changes with the list"),
         (STREAM, "seed", "share a stream"),
         ("append(np.nan)", "append(0)", "NaN wherever"),
