@@ -123,7 +123,7 @@ def ponds(answer: Any, rng: np.random.Generator) -> str:
 
     surveys = [survey(count, spread) for count, spread in [(6, 12), (5, 9), (4, 3)] * 25]
     expect_on_telling_data(answer, surveys, tails, rng, lambda it, _: f"{len(it)} ponds")
-    line, kinds = np.arange(6.0), np.array([1.0, 0, 2, 1, 3, 0])
+    line, kinds = 100 * np.arange(6.0), np.array([1.0, 0, 2, 1, 3, 0])
     distance, unlike = np.abs(line - line[:, None]), np.abs(kinds - kinds[:, None])
     expect_ties_kept(answer, lambda unit: (distance * unit, unlike * unit), rng)
     return "Your p-values are those of moving whole ponds, ties included, and your MCSE fits them."
