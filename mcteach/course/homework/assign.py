@@ -17,16 +17,18 @@ import mcteach
 from mcteach.checks import engine
 from mcteach.checks.personal import NAMES, family, problem
 from mcteach.course.authoring.pairs import ipynb_text
-from mcteach.course.authoring.source import BuildError, read_source, sources
+from mcteach.course.authoring.source import BuildError, read_source, sources, tag
 from mcteach.course.authoring.student_copy import student_copy
 from mcteach.course.exercises import course_order
 from mcteach.course.files import write_atomically
 from mcteach.course.homework import HomeworkError, revise
 from mcteach.course.homework.folder import CONFIG, Assignment
+from mcteach.course.homework.gradescope import bundle
 from mcteach.course.homework.notebook import instructor_copy
 from mcteach.course.homework.personal import EXAMPLE, stored_solutions
 from mcteach.course.homework.runner import Runner
 from mcteach.course.homework.selection import Chapter, select
+from mcteach.course.homework.stages import has_stages
 from mcteach.course.homework.worked import worked_answer, worked_file
 
 READY: dict[str, list[str]] = tomllib.loads(
@@ -41,6 +43,23 @@ def assign(
     private: Sequence[Path],
     *,
     force: bool,
+    partial: bool = False,
+    gradescope: bool = False,
+) -> None:
+    only_the_zip = gradescope and not (exercises or private or force or partial)
+    if not (only_the_zip and assignment.notebook("source").exists()):
+        _make(assignment, exercises, solutions, private, force, partial)
+    if gradescope or bundle.zip_path(assignment).exists():  # or that zip would be out of date
+        bundle.make_zip(assignment)
+
+
+def _make(
+    assignment: Assignment,
+    exercises: Sequence[str],
+    solutions: Path | None,
+    private: Sequence[Path],
+    force: bool,
+    partial: bool,
 ) -> None:
     name = assignment.name
     ready = READY | _problem_sets()
@@ -60,7 +79,7 @@ def assign(
         )
     if source.exists() and _has_submissions(assignment):
         paths = [*(_chapter_files(solutions, required=True) if solutions else []), *private]
-        _revise(assignment, asked if exercises else None, paths, existing)
+        _revise(assignment, asked if exercises else None, paths, existing, partial)
         return
     personal = sorted(n for n in asked if n in NAMES)
     files = _chapter_files(solutions, required=bool(personal) or not private)
@@ -72,7 +91,7 @@ def assign(
     points = {n: worth or max(minutes[n], 1) for n, worth in asked.items()}
     _refuse_leaks(chapters)
     assignment.keep_out_of_git()
-    notebook = instructor_copy(name, chapters, points, assignment.secret(), worked)
+    notebook = instructor_copy(name, chapters, points, assignment.secret(), worked, partial=partial)
     _refuse_changed_cells(assignment, notebook)
     _try_model_answers(notebook)
     for n in personal:  # grading may be done where there is only the course folder
@@ -88,9 +107,18 @@ def assign(
         print(f"Included for no points, because others build on them: {', '.join(extra)}.")
     if any(chapter.path not in private for chapter in chapters):
         print("The solutions to the course's own exercises are public.")
+    if shown := [n for c in chapters for n in c.spans if n in asked and _shows_judge(c, n)]:
+        print(
+            f"Students can read the judge of {', '.join(shown)}. To hide one, see docs/private.md."
+        )
     if personal:
         print("Tell students which id to type: it chooses their personal problems.")
     print(f"Hand out {release}")
+
+
+def _shows_judge(chapter: Chapter, name: str) -> bool:
+    checked = any(tag(chapter.cells[index]) == "check" for index in chapter.spans[name])
+    return checked and not chapter.hides_judge(name) and bool(chapter.judge_code(name))
 
 
 def _example_answer(name: str, assignment: str, solutions: Path) -> str:
@@ -112,6 +140,7 @@ def _revise(
     asked: dict[str, float | None] | None,
     paths: Sequence[Path],
     existing: Sequence[Path],
+    partial: bool,
 ) -> None:
     """Work from the stored assignment, as the chapters may have changed since it was set."""
     notebook = nbformat.read(assignment.notebook("source"), 4)
@@ -120,6 +149,11 @@ def _revise(
         raise HomeworkError(
             f"{assignment.name} has been graded, so its points can change but not its exercises "
             f"({', '.join(minutes) or 'not made by mcteach'}). List those, or choose another name."
+        )
+    if partial and not any(map(has_stages, notebook.cells)):
+        raise HomeworkError(
+            f"{assignment.name} has been graded without part marks, and students were told of "
+            "none. Leave out --partial, and give any by hand in Formgrader."
         )
     points = {n: (asked or {}).get(n) or max(minutes[n], 1) for n in minutes}
     chapters = [Chapter(path) for path in paths]

@@ -1,10 +1,11 @@
 """Lay out the instructor's copy of an assignment, with nbgrader's cell metadata."""
 
 import ast
+import functools
 import hashlib
+import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
 
 from nbformat import NotebookNode, from_dict
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
@@ -15,9 +16,11 @@ from mcteach.course.authoring.source import METADATA, tag
 from mcteach.course.homework import HomeworkError, personal
 from mcteach.course.homework.folder import FORMAT
 from mcteach.course.homework.selection import Chapter
+from mcteach.course.homework.stages import STAGES
 
 HIDDEN_SEEDS = 2
 HIDDEN_MODULE = "mcteach.course.homework.hidden"
+SEALED = "from mcteach.course.homework import sealed\n\nsealed.register({}, hints={})"
 LOCAL_LINK = re.compile(r"!?\[([^\]]*)\]\((?![a-z]+:)[^)\s]*(?:\.\w+|#[^)\s]*)\)")
 SET_TIME = re.compile(r"\s*\*\*Time:\*\*[^.]*\.")
 INSTRUCTIONS = """# {name}
@@ -35,13 +38,16 @@ def instructor_copy(
     points: Mapping[str, float],
     secret: str,
     worked: Mapping[str, str] | None = None,
+    *,
+    partial: bool = False,
 ) -> NotebookNode:
     """The assignment with its model answers and hidden tests.
 
-    `worked` has the example student's answer to each personal problem.
+    `worked` has the example student's answer to each personal problem. `partial` gives part marks.
     """
+    stages = ["partial=True"] * partial
     instructions = INSTRUCTIONS.format(name=name, points=sum(points.values()))
-    cells = [_cell("markdown", instructions, "instructions")]
+    cells = [_cell("markdown", instructions + f"\n\n{STAGES}" * partial, "instructions")]
     if worked:
         cells += _ask_for_id()
     for number, chapter in enumerate(chapters, 1):
@@ -53,25 +59,30 @@ def instructor_copy(
             if exercise := chapter.owner(index):
                 if index == chapter.spans[exercise][0]:
                     worth = points.get(exercise, 0)
-                    cells += _exercise(chapter, exercise, worth, f"{secret} {name}")
+                    cells += _exercise(chapter, exercise, worth, f"{secret} {name}", stages)
             else:
                 if index == 0 and chapter.spans.keys() - points.keys():
                     text = SET_TIME.sub("", text)  # which is the time for the whole set
                 cells.append(_cell(cell.cell_type, text, f"setup-{number}-{index}"))
     for problem, code in (worked or {}).items():
-        cells += _personal(problem, code, points[problem], name, secret)
+        cells += _personal(problem, code, points[problem], name, secret, stages)
     metadata = {"kernelspec": METADATA["kernelspec"], "mcteach": {"format": FORMAT, "name": name}}
     notebook = new_notebook(cells=cells, metadata=from_dict(metadata))
     add_kernel_advice(notebook)
     return notebook
 
 
-def _exercise(chapter: Chapter, name: str, points: float, secret: str) -> Iterator[NotebookNode]:
+def _exercise(
+    chapter: Chapter, name: str, points: float, secret: str, stages: Sequence[str]
+) -> Iterator[NotebookNode]:
     cells = [chapter.cells[index] for index in chapter.spans[name]]
     marked = sum(tag(cell) in ("check", "written") for cell in cells)
     if points and not marked:
         raise HomeworkError(f"exercise {name} has no check and no written answer. Give it one.")
     share = points / max(marked, 1)
+    if sealed := chapter.hides_judge(name):
+        hints = json.dumps(chapter.hints(name), ensure_ascii=False)
+        yield _cell("code", SEALED.format(json.dumps(name), hints), sealed_label(name))
     for position, cell in enumerate(cells):
         kind, text = tag(cell) or "extra", cell.source
         repeats = sum(tag(earlier) == tag(cell) for earlier in cells[:position])
@@ -80,7 +91,8 @@ def _exercise(chapter: Chapter, name: str, points: float, secret: str) -> Iterat
             worth = _worth(points) if points else "No points: another exercise builds on this one"
             made = _cell("markdown", f"{text}\n\n**{worth}.**", label)
         elif kind == "check":
-            hidden = _hidden_tests(text, f"{secret} {label}", chapter.judge_code(name))
+            hidden = _hidden_tests(text, f"{secret} {label}", chapter.judge_code(name), *stages)
+            text = _without_verdict(text) if sealed else text
             made = _cell("code", text + hidden * bool(points), label, share)
         elif kind == "starter" or (kind == "written" and points):
             made = _cell(cell.cell_type, text, label, share * (kind == "written"), answer=True)
@@ -93,6 +105,20 @@ def _exercise(chapter: Chapter, name: str, points: float, secret: str) -> Iterat
         yield made
 
 
+def sealed_label(name: str) -> str:
+    """The label of the cell that stands in for an exercise's hidden judge."""
+    return f"setup-hints-{name.replace('.', '-')}"
+
+
+def _without_verdict(check: str) -> str:
+    """A check cell that ends in `sealed.check`, and not `mc.check`."""
+    *_, last = ast.parse(check).body
+    assert isinstance(last, ast.Expr) and isinstance(last.value, ast.Call)
+    before, _, after = check.rpartition(ast.get_source_segment(check, last) or "")
+    arguments = (ast.get_source_segment(check, argument) or "" for argument in last.value.args)
+    return f"{before}sealed.check({', '.join(arguments)}){after}"
+
+
 def _ask_for_id() -> Iterator[NotebookNode]:
     yield _cell("code", personal.IMPORTS, "setup-personal")
     yield _cell("markdown", personal.ASK_FOR_ID, "ask-for-id")
@@ -102,14 +128,14 @@ def _ask_for_id() -> Iterator[NotebookNode]:
 
 
 def _personal(
-    name: str, worked: str, points: float, assignment: str, secret: str
+    name: str, worked: str, points: float, assignment: str, secret: str, stages: Sequence[str]
 ) -> list[NotebookNode]:
     forms = family(name)
     heading = personal.INTRODUCTION.format(name=name, title=forms.title, minutes=forms.minutes)
-    show = partial(personal.WITH_PROBLEM.format, name=name, assignment=assignment)
+    show = functools.partial(personal.WITH_PROBLEM.format, name=name, assignment=assignment)
     whose = "student=student_id", f"assignment={assignment!r}"
     seeds_from = f"{secret} {assignment} check-{name}"
-    hidden = _hidden_tests(f"check({name!r}, answer)", seeds_from, "", *whose)
+    hidden = _hidden_tests(f"check({name!r}, answer)", seeds_from, "", *whose, *stages)
     cells = [
         _cell("markdown", f"{heading}\n\n**{_worth(points)}.**", f"exercise-{name}"),
         _cell("code", show(shown="problem"), f"statement-{name}"),
@@ -132,9 +158,9 @@ def _hidden_tests(check: str, secret: str, judge: str, *keywords: str) -> str:
     arguments = [ast.unparse(argument) for argument in last.value.args]
     digests = (hashlib.sha256(f"{secret} {i}".encode()).hexdigest() for i in range(HIDDEN_SEEDS))
     arguments.append(f"seeds={[int(digest[:15], 16) for digest in digests]}")
-    arguments += keywords
     if judge:
         arguments.append(f"judge={judge!r}")
+    arguments += keywords
     # run_module reads the file again, whatever the notebook has done to the imported module.
     return (
         "\n### BEGIN HIDDEN TESTS\n"

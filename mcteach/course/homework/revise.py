@@ -8,8 +8,10 @@ from nbformat import NotebookNode
 from nbgrader import utils
 
 from mcteach.course.exercises import read_heading
-from mcteach.course.homework.notebook import instructor_copy
+from mcteach.course.homework import HomeworkError
+from mcteach.course.homework.notebook import instructor_copy, sealed_label
 from mcteach.course.homework.selection import Chapter
+from mcteach.course.homework.stages import has_stages
 
 WORTH = re.compile(r"(?<=\*\*)\S+ points?(?=\.\*\*\Z)")
 TOTAL = re.compile(r"(?<=This assignment is worth )\S+")
@@ -38,12 +40,19 @@ def correct_judges(notebook: NotebookNode, chapters: Sequence[Chapter], secret: 
     """Take each judge that differs, with its model answer. Return those exercises."""
     corrected = []
     ours = {_label(cell): cell for cell in notebook.cells}
+    title, partial = notebook.metadata.mcteach.name, any(map(has_stages, notebook.cells))
     for name in marked_exercises(notebook):
         chapter = next((chapter for chapter in chapters if name in chapter.spans), None)
         if chapter is None or not (judge := chapter.judge_code(name)):
             continue
+        if chapter.hides_judge(name) != (was_hidden := sealed_label(name) in ours):
+            raise HomeworkError(
+                f"{name} has been graded with its judge {'hidden' if was_hidden else 'shown'}, "
+                f"which can't change. {'Restore' if was_hidden else 'Remove'} `# HIDDEN` in "
+                f"{chapter.path}."
+            )
         chapter.take_exercise(name)
-        fresh = instructor_copy(notebook.metadata.mcteach.name, [chapter], {name: 1}, secret)
+        fresh = instructor_copy(title, [chapter], {name: 1}, secret, partial=partial)
         pairs = [
             (ours[_label(cell)], cell)
             for cell in fresh.cells

@@ -4,6 +4,7 @@ import ast
 import re
 import symtable
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -17,6 +18,8 @@ MENTIONED_EXERCISES = re.compile(
     rf"\b(?:exercise|problem)s?((?:(?:,|\s+and|\s+or)?\s+{ID})+)", re.I
 )
 MENTIONED_SECTIONS = re.compile(r"\bsections?((?:(?:,|\s+and)?\s+\d+\b)+)(?!\s+of\s+chapter)", re.I)
+REGISTERS = re.compile(r"""\b(?:exercise|written)\(\s*["']([^"']+)["']""")
+HIDDEN = re.compile(r"^# HIDDEN *$", re.M)
 DEFINITIONS = ast.FunctionDef | ast.ClassDef | ast.Import | ast.ImportFrom
 
 
@@ -30,19 +33,30 @@ class Chapter:
             raise HomeworkError(f"{path}: {error}") from None
         self.path = path
         self.code = [_statements(c.source) if c.cell_type == "code" else [] for c in self.cells]
+        self.hidden = {  # cells that only a hidden judge may use
+            i for i, cell in enumerate(self.cells) if self.code[i] and HIDDEN.search(cell.source)
+        }
+        self.withheld = self.hidden
         self.spans: dict[str, list[int]] = {}  # an exercise's own cells, its statement first
         self.minutes: dict[str, int] = {}
         self.taken: dict[int, set[int] | None] = {}  # some of a cell's statements, or all (None)
         span: list[int] = []
+        current = ""
         for index, cell in enumerate(self.cells):
             if tag(cell) == "exercise" and (heading := read_heading(cell.source)):
                 if heading.id in self.spans:
                     raise HomeworkError(f"{path} has exercise {heading.id} twice. Renumber one.")
-                span = self.spans[heading.id] = []
+                span = self.spans[current := heading.id] = []
                 self.minutes[heading.id] = heading.minutes or 0
             elif self._heading(index):
                 span = []
-            if tag(cell) != "solution":
+            if index in self.hidden and tag(cell):
+                raise HomeworkError(
+                    f"{path} has `# HIDDEN` in a {tag(cell)} cell. Put it in a cell with no tag."
+                )
+            judged = [] if tag(cell) else self._judged(index)
+            apart = index in self.hidden or (judged and current not in judged)
+            if tag(cell) != "solution" and not apart:
                 span.append(index)
 
     def owner(self, index: int) -> str | None:
@@ -64,9 +78,8 @@ class Chapter:
         """Take an exercise and its set-up. Return the exercises that it builds on."""
         span = self.spans[name]
         statement = self.cells[span[0]].source
-        imports = next(
-            i for i, cell in enumerate(self.cells) if cell.cell_type == "code" or i in span
-        )
+        shown = (i for i in range(len(self.cells)) if i not in self.hidden)
+        imports = next(i for i in shown if self.cells[i].cell_type == "code" or i in span)
         wanted = [imports, *span, *self._reading(span[0]), *self._judges(name)]
         needs = {n for found in MENTIONED_EXERCISES.findall(statement) for n in _numbers(found)}
         for index in wanted:
@@ -80,13 +93,35 @@ class Chapter:
         if not (judges := self._judges(name)):
             return ""
         alone = Chapter(self.path)
+        if self.hides_judge(name):
+            alone.withheld = set()
         for index in judges:
             alone._take(index)
         return "\n".join(alone.text(index) for index in sorted(alone.taken))
 
+    def hides_judge(self, name: str) -> bool:
+        return bool(self.hidden.intersection(self._judges(name)))
+
+    def hints(self, name: str) -> list[str]:
+        """A private exercise's hints, read without running its judge."""
+        code = [top for index in self._judges(name) for top in self.code[index]]
+        for node in (node for top in code for node in ast.walk(top)):
+            match node:
+                case ast.Call(args=[ast.Constant(value=found)]) if found == name:
+                    with suppress(KeyError, ValueError, TypeError):
+                        given = {keyword.arg: keyword.value for keyword in node.keywords}
+                        return list(ast.literal_eval(given["hints"]))
+        raise HomeworkError(
+            f"{self.path}: the judge of {name} is hidden, so its hints are copied for students. "
+            'Write them out in full, as in hints=["A nudge."].'
+        )
+
     def _judges(self, name: str) -> list[int]:
-        registers = re.compile(rf"""\b(exercise|written)\(\s*["']{re.escape(name)}["']""")
-        return [i for i, c in enumerate(self.cells) if self.code[i] and registers.search(c.source)]
+        return [index for index in range(len(self.cells)) if name in self._judged(index)]
+
+    def _judged(self, index: int) -> list[str]:
+        """The exercises that a cell registers."""
+        return REGISTERS.findall(self.cells[index].source) if self.code[index] else []
 
     def _heading(self, index: int) -> str:
         cell = self.cells[index]
@@ -121,6 +156,8 @@ class Chapter:
         return set(re.findall(r"(?<![\w.])[^\W\d]\w+", quoted)) - arguments
 
     def _take(self, index: int, part: int | None = None) -> set[str]:
+        if index in self.withheld:
+            return set()
         parts = self.taken.setdefault(index, set())
         if parts is None or part in parts:
             return set()
@@ -135,7 +172,7 @@ class Chapter:
     def _take_definition(self, name: str, cell: int, statement: int = 0) -> set[str]:
         """Take whatever last defines a name before that statement of that cell."""
         for index in reversed(range(min(cell + 1, len(self.cells)))):
-            if tag(self.cells[index]) == "solution":
+            if tag(self.cells[index]) == "solution" or index in self.withheld:
                 continue
             body = self.code[index][: statement if index == cell else None]
             for part, node in reversed(list(enumerate(body))):

@@ -1,0 +1,1 @@
+"""A Gradescope autograder: `bundle` makes its zip, and `results` is what runs there."""

@@ -1,0 +1,25 @@
+"""What a student has in place of a hidden judge. Notebooks import this module by name."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from mcteach.checks import Hint, engine
+from mcteach.checks.feedback import NotAttempted, title
+
+
+def register(exercise: str, *, hints: Sequence[str]) -> None:
+    """Make the exercise's hints available to `mc.hint`."""
+
+    @engine.exercise(exercise, hints=hints)
+    def judge(answer: Any, rng: Any) -> str:
+        raise NotAttempted("That is no verdict on your answer, which is judged after you hand in.")
+
+
+def check(exercise: str, answer: Any) -> Hint:
+    """Say that the verdict comes later. The answer is not run."""
+    advice = "Nothing here says whether it is right, so try it on a case that you can work out."
+    if not callable(answer):
+        advice = "It must be a function, and at present it is not."
+    if (known := engine.exercises().get(exercise)) and known.hints:
+        advice += f' For help, run `mc.hint("{exercise}")`.'
+    return Hint(f"{title(exercise)}: judged after you hand in.", advice)

@@ -1,0 +1,61 @@
+"""Read a test's verdict, and turn the stage that it reached into nbgrader's partial credit."""
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_output
+
+from mcteach.course.homework.hidden import COUNTED_AS, HALF_MARKS, NOT_ATTEMPTED
+
+SHARE = 0.5
+STAGES = """**Part marks.** Each function is marked by the stage that it reaches.
+
+| Stage | Share of its check's points |
+| --- | --- |
+| Everything is right | all |
+| The estimate is right on every input, and only its MCSE is wrong | half |
+| Anything else | none |
+
+The middle stage needs a number for the MCSE, even a wrong one. A function that is not asked for an
+MCSE earns all or none."""
+
+
+def has_stages(test: NotebookNode) -> bool:
+    """Told by its hidden part, which nbgrader restores, as a student may edit metadata."""
+    return "partial=True\n)\n### END HIDDEN TESTS" in test.source
+
+
+def award(test: NotebookNode) -> None:
+    """Give a test that has its verdict any part marks, at the points that it carries today.
+
+    nbgrader scores a test by its first result or error, so the mark goes before the error.
+    """
+    if not (error := failure(test)) or not _name(error):
+        return
+    *shown, _ = error.evalue.split("\n")
+    error.traceback, test.outputs = ["\n".join(shown)], [error]
+    if has_stages(test) and shown[-1] == HALF_MARKS:
+        mark = {"text/plain": repr(SHARE * test.metadata.nbgrader.points)}
+        test.outputs.insert(0, new_output("execute_result", mark, execution_count=None))
+
+
+def failure(test: NotebookNode) -> NotebookNode | None:
+    return next((out for out in test.get("outputs", []) if out.output_type == "error"), None)
+
+
+def mistake(test: NotebookNode) -> str:
+    """What was wrong, in words that are the same for everyone who did it. Empty after a pass."""
+    if not (error := failure(test)):
+        return ""
+    if name := _name(error):
+        return name
+    if error.ename == "NameError":
+        return "the function was not defined"
+    if error.ename != "AssertionError":
+        return f"the check could not finish ({error.ename})"
+    if ": not attempted yet." in error.evalue:  # a verdict that was kept without a name
+        return NOT_ATTEMPTED
+    return "a mistake whose name was not recorded"
+
+
+def _name(error: NotebookNode) -> str:
+    message, _, last = str(error.evalue).rpartition("\n")
+    return last.removeprefix(COUNTED_AS) if message and last.startswith(COUNTED_AS) else ""
