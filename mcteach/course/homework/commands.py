@@ -53,6 +53,12 @@ def add_commands(subparsers: Any) -> dict[str, argparse.ArgumentParser]:
     assign.add_argument(
         "--force", action="store_true", help="replace an existing assignment, keeping a backup"
     )
+    assign.add_argument(
+        "--partial", action="store_true", help="give half marks if only the MCSE is wrong"
+    )
+    assign.add_argument(
+        "--gradescope", action="store_true", help="also make a Gradescope autograder's zip"
+    )
 
     grade.add_argument(
         "folder",
@@ -133,7 +139,15 @@ def _assign(parsed: argparse.Namespace) -> int:
     from mcteach.course.homework.folder import Assignment
 
     assignment = Assignment(parsed.course, parsed.name)
-    assign(assignment, parsed.exercises, parsed.solutions, parsed.private, force=parsed.force)
+    assign(
+        assignment,
+        parsed.exercises,
+        parsed.solutions,
+        parsed.private,
+        force=parsed.force,
+        partial=parsed.partial,
+        gradescope=parsed.gradescope,
+    )
     return 0
 
 

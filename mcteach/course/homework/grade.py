@@ -25,6 +25,7 @@ from mcteach.course.homework.review import review
 from mcteach.course.homework.roster import matching, upload
 from mcteach.course.homework.roster.choices import Choices, settle
 from mcteach.course.homework.runner import STOPPED
+from mcteach.course.homework.summary import write_summary
 from mcteach.course.homework.verdicts import verdicts
 
 
@@ -98,6 +99,8 @@ def grade(
         _write_table(assignment, path, content, digest(last.read_bytes()) if last.exists() else "")
         write_atomically(last, content)
         print(*report, f"To upload: {path}", sep="\n")
+    current = [row for row in rows if row["student"] not in replaced]
+    print(f"Class summary: {write_summary(assignment, current)}")
     return len(graded) == len(rows)
 
 

@@ -18,6 +18,7 @@ from mcteach.course.homework.hidden import CONFIRMATION
 from mcteach.course.homework.inert import make_inert
 from mcteach.course.homework.own_code import without_installs
 from mcteach.course.homework.personal import code_for_marking
+from mcteach.course.homework.stages import award
 from mcteach.course.homework.verdicts import fingerprints
 from mcteach.course.kernel import Kernel, run_to_the_end, start_kernel
 from mcteach.course.time_limit import time_limit
@@ -63,6 +64,7 @@ class Runner(NbGraderPreprocessor):
         for test, its_checks in ours.items():
             causes = doubts(nb, *its_checks) if error_in(nb.cells[test]) else ()
             nb.cells[test].metadata.mcteach["doubts"] = list(dict.fromkeys(causes))
+            award(nb.cells[test])
         for cell in nb.cells:
             make_inert(cell)
         return nb, resources

@@ -3,6 +3,7 @@
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
 
+from mcteach.course.homework.doubts import error_in
 from mcteach.course.homework.hidden import COUNTED_AS, HALF_MARKS, NOT_ATTEMPTED
 
 SHARE = 0.5
@@ -28,7 +29,7 @@ def award(test: NotebookNode) -> None:
 
     nbgrader scores a test by its first result or error, so the mark goes before the error.
     """
-    if not (error := failure(test)) or not _name(error):
+    if not (error := error_in(test)) or not _name(error):
         return
     *shown, _ = error.evalue.split("\n")
     error.traceback, test.outputs = ["\n".join(shown)], [error]
@@ -37,13 +38,9 @@ def award(test: NotebookNode) -> None:
         test.outputs.insert(0, new_output("execute_result", mark, execution_count=None))
 
 
-def failure(test: NotebookNode) -> NotebookNode | None:
-    return next((out for out in test.get("outputs", []) if out.output_type == "error"), None)
-
-
 def mistake(test: NotebookNode) -> str:
     """What was wrong, in words that are the same for everyone who did it. Empty after a pass."""
-    if not (error := failure(test)):
+    if not (error := error_in(test)):
         return ""
     if name := _name(error):
         return name

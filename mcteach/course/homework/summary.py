@@ -17,6 +17,7 @@ from mcteach.course.files import write_atomically
 from mcteach.course.homework import marks, stages
 from mcteach.course.homework.folder import Assignment
 from mcteach.course.homework.hidden import NOT_ATTEMPTED
+from mcteach.course.homework.personal import exercise_of
 
 Row = Mapping[str, Any]
 
@@ -79,7 +80,7 @@ def page(
     titles: dict[str, str] = {}
     points: dict[str, float] = defaultdict(float)
     for cell in release.cells:
-        if exercise := _exercise(cell):  # whose first cell begins with its heading
+        if exercise := exercise_of(cell):  # whose first cell begins with its heading
             titles.setdefault(exercise, re.sub(r"^#+ | \(\d+ min\).*", "", _first_line(cell)))
             if utils.is_grade(cell):
                 points[exercise] += cell.metadata.nbgrader.points
@@ -95,7 +96,7 @@ def page(
 def _mistakes(notebook: NotebookNode) -> Iterator[tuple[str, str]]:
     for cell in notebook.cells:
         if utils.is_grade(cell) and (name := stages.mistake(cell)):
-            yield _exercise(cell), name
+            yield exercise_of(cell), name
 
 
 def _overview(rows: Sequence[Row]) -> str:
@@ -140,10 +141,6 @@ def _as_text(name: str) -> str:
 
 def _numbers(column: Sequence[float | str]) -> list[float]:
     return [value for value in column if not isinstance(value, str)]
-
-
-def _exercise(cell: NotebookNode) -> str:
-    return str(cell.metadata.get("mcteach", {}).get("exercise", ""))
 
 
 def _first_line(cell: NotebookNode) -> str:

@@ -18,6 +18,8 @@ from mcteach.course.student.rerun import Outcome, run_cells
 PASSED, WRITTEN, WRONG = "passed", "written", "not yet right"
 UNATTEMPTED, MISSING, NEEDS_ID = "not attempted", "check cell missing", "waiting for your id"
 VERDICTS = {"passed": PASSED, "not yet right": WRONG, "not attempted yet": UNATTEMPTED}
+LATER = "judged after you hand in"  # by a hidden judge
+VERDICTS[LATER] = LATER
 
 CHECK_CALL = re.compile(rf"""^[^#\n]*\bcheck\(\s*(?:exercise=)?(?:["']|(?=\d))({ID})""", re.M)
 PERSONAL_CHECK = re.compile(r"""^[^#\n]*\bproblem\(\s*["'](V\d+)["'](?=(?s:.*)\.check\()""", re.M)
@@ -62,12 +64,13 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
             status, message = NEEDS_ID, NO_ID
         elif exercise.coded or not exercise.in_words:
             status, message = _coded_status(name, exercise, outcomes)
-        if exercise.in_words and status == PASSED:
+        if exercise.in_words and status in (PASSED, LATER):
+            passed = exercise.coded and status == PASSED
             status, message = _written_status(exercise, cells, original)
             blank = [i for i in exercise.section if cells[i].text.strip() == INVITATION]
             if assignment and blank and status == WRITTEN:
                 warnings.append(f"Cell {blank[0] + 1} is blank. Put your answer to {name} in it.")
-            message = "The function passed. " * exercise.coded + message
+            message = "The function passed. " * passed + message
         counts[status] += 1
         lines.append(f"{title(name)}: {status}. {message}".rstrip())
     faults = [
@@ -79,9 +82,9 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
         lines += ["", "Cells that did not finish:", *faults]
     if warnings:
         lines += ["", "Before you hand it in:", *(f"  {warning}" for warning in warnings)]
-    statuses = [PASSED, WRITTEN, WRONG, UNATTEMPTED, MISSING, NEEDS_ID]
+    statuses = [PASSED, WRITTEN, LATER, WRONG, UNATTEMPTED, MISSING, NEEDS_ID]
     summary = ", ".join(f"{counts[status]} {status}" for status in statuses if counts[status])
-    return [*lines, "", f"In all: {summary}."], set(counts) <= {PASSED, WRITTEN}
+    return [*lines, "", f"In all: {summary}."], set(counts) <= {PASSED, WRITTEN, LATER}
 
 
 def find_exercises(cells: list[Cell]) -> dict[str, Exercise]:

@@ -16,6 +16,8 @@ from mcteach.course.homework import HomeworkError, hidden, revise, stages  # noq
 from mcteach.course.homework.notebook import instructor_copy  # noqa: E402
 from mcteach.course.homework.selection import Chapter, select  # noqa: E402
 from mcteach.course.homework.verdicts import fingerprints  # noqa: E402
+from mcteach.course.student import progress  # noqa: E402
+from mcteach.course.student.rerun import Outcome  # noqa: E402
 
 # The hidden tests run in this process, which has imported their module already.
 pytestmark = pytest.mark.filterwarnings("ignore:.*found in sys.modules")
@@ -93,6 +95,10 @@ def test_in_place_of_a_hidden_judge_there_is_a_calm_message_and_hints(tmp_path):
     exec("\n".join(above), names)
     shown = repr(eval(check, names))
     assert shown.startswith("Exercise 90.2: judged after you hand in.") and "mc.hint" in shown
+    status, _ = progress._coded_status(
+        "90.2", progress.Exercise(checks=[0]), {0: Outcome(shown, None)}
+    )
+    assert status == progress.LATER
     assert mc.hint("90.2").message == "Square each draw, then average."
     assert "no verdict" in mc.check("90.2", names["mean_square"]).message
 

@@ -50,7 +50,8 @@ def make_zip(assignment: Assignment) -> None:
 def _contents(assignment: Assignment) -> Iterator[tuple[str, bytes | str]]:
     for name in SCRIPTS:  # as text, since git may have given them Windows's line endings
         yield name, Path(__file__).with_name(name).read_text(encoding="utf-8")
-    yield "python-version", f"{sys.version_info.major}.{sys.version_info.minor}\n"
+    major, minor, patch = sys.version_info[:3]  # a library here may refuse an earlier patch
+    yield "python-version", f">={major}.{minor}.{patch},<{major}.{minor + 1}\n"
     yield "requirements.txt", NEEDS.replace(" ", "\n") + "\n"
     yield "constraints.txt", _versions()
     yield from _files(assignment.notebook("source").parent, f"course/source/{assignment.name}")

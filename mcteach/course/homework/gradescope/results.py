@@ -19,9 +19,10 @@ from mcteach.checks.feedback import title
 from mcteach.checks.personal import normal_id
 from mcteach.course import cli
 from mcteach.course.files import write_atomically
-from mcteach.course.homework import marks, stages
+from mcteach.course.homework import marks
+from mcteach.course.homework.doubts import error_in
 from mcteach.course.homework.folder import Assignment
-from mcteach.course.homework.personal import id_in, problem_checked
+from mcteach.course.homework.personal import exercise_of, id_in, problem_checked
 
 Json = dict[str, Any]
 
@@ -42,6 +43,7 @@ def _grade(root: Path, work: Path) -> Json:
     if not any(path.is_file() for path in (root / "submission").rglob("*")):
         return not_graded(name, "no file was uploaded")
     shutil.copytree(root / "submission", work / "in" / STUDENT, symlinks=True)
+    assignment.gradebook().close()  # nbgrader can't make one unless `alembic` is on PATH
     assignment.convert(GenerateAssignment)
     options = [f"--course={course}", f"--student-pattern=^{STUDENT}", "--jobs=1"]
     cli.main(["grade", name, str(work / "in"), *options])
@@ -103,7 +105,7 @@ def _whose(typed: str, ids: set[str]) -> Json:
 
 def _tests(graded: NotebookNode) -> Iterator[Json]:
     for cell in filter(utils.is_grade, graded.cells):
-        exercise = cell.metadata.get("mcteach", {}).get("exercise")
+        exercise = exercise_of(cell)
         name = title(exercise) if exercise else cell.metadata.nbgrader.grade_id
         score, points = utils.determine_grade(cell)
         if utils.is_solution(cell):
@@ -111,7 +113,7 @@ def _tests(graded: NotebookNode) -> Iterator[Json]:
             text += " The answer cell looks blank." * (score is not None)
             yield _notice(f"{name}, written answer", score is None, text)
             continue
-        error = stages.failure(cell)
+        error = error_in(cell)
         lines = error.traceback if error else [out.get("text", "") for out in cell.outputs]
         yield {
             "name": name,
