@@ -7,13 +7,11 @@ from mcteach.course.homework.doubts import error_in
 from mcteach.course.homework.hidden import COUNTED_AS, HALF_MARKS, NOT_ATTEMPTED
 
 SHARE = 0.5
-STAGES = """**Part marks.** Each function is marked by the stage that it reaches.
+STAGES = """**Part marks.** A function earns a share of its check's points, by its stage:
 
-| Stage | Share of its check's points |
-| --- | --- |
-| Everything is right | all |
-| The estimate is right on every input, and only its MCSE is wrong | half |
-| Anything else | none |
+- **all**, if everything is right;
+- **half**, if the estimate is right on every input and only its MCSE is wrong;
+- **none** otherwise.
 
 The middle stage needs a number for the MCSE, even a wrong one. A function that is not asked for an
 MCSE earns all or none."""

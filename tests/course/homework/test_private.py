@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 
+import nbformat
 import pytest
 from nbformat.v4 import new_output
 
@@ -12,6 +13,7 @@ from nbgrader.utils import determine_grade  # noqa: E402
 
 import mcteach as mc  # noqa: E402
 from mcteach.checks import engine  # noqa: E402
+from mcteach.course import cli  # noqa: E402
 from mcteach.course.homework import HomeworkError, hidden, revise, stages  # noqa: E402
 from mcteach.course.homework.notebook import instructor_copy  # noqa: E402
 from mcteach.course.homework.selection import Chapter, select  # noqa: E402
@@ -148,6 +150,14 @@ def test_part_marks_follow_the_stated_stages(tmp_path, partial, change, mark):
     revise.set_points(notebook, {"90.2": 1})
     stages.award(test)
     assert determine_grade(test) == (mark / 4, 1) and fingerprints(notebook) == before
+
+
+def test_part_marks_cannot_be_added_after_grading(tmp_path, capsys):
+    for step in ("source", "submitted/ann"):
+        (tmp_path / step / "quiz").mkdir(parents=True)
+        nbformat.write(make(tmp_path, ["90.2"]), tmp_path / step / "quiz/quiz.ipynb")
+    assert cli.main(["assign", "quiz", "90.2", "--partial", "--force", f"--course={tmp_path}"]) == 1
+    assert "graded without part marks" in capsys.readouterr().err
 
 
 def test_part_marks_need_a_right_estimate_at_every_seed():
