@@ -13,6 +13,7 @@ from PIL import Image
 
 from mcteach.checks import Hint
 from mcteach.checks.engine import exercises
+from mcteach.course.authoring.folds import is_folded
 from mcteach.course.authoring.markers import remove_answers
 from mcteach.course.authoring.source import CellError, assign_ids, tag
 from mcteach.course.exercises import read_heading
@@ -20,6 +21,7 @@ from mcteach.course.exercises import read_heading
 Cells = list[NotebookNode]
 ANSWERS = ("starter", "check", "written", "solution")
 LANGUAGE = {"name": "python", "pygments_lexer": "ipython3"}
+LESSON_FOLD = re.compile(r"(?m)^([> ]*)<details><summary>(.*\$.*)</summary>$")
 
 
 def reading_copy(solution: NotebookNode, download: str, answers: bool = True) -> NotebookNode:
@@ -35,9 +37,24 @@ def reading_copy(solution: NotebookNode, download: str, answers: bool = True) ->
             raise CellError(cell, "it was never run, so there is no output to show.")
     arranged = [cell for section in _sections(cells) for cell in _arranged(section, answers)]
     page = new_notebook(metadata={"language_info": LANGUAGE})
-    page.cells = [piece for cell in arranged for piece in _with_figures(cell)]
+    page.cells = [piece for cell in arranged for piece in _shown(cell)]
     assign_ids(page)
     return page
+
+
+def _shown(cell: NotebookNode) -> Cells:
+    """The cell, with its output in a fold of its own if that is the result of a prediction."""
+    if cell.cell_type == "markdown":
+        # MyST reads a formula in a summary only if it stands in a paragraph of its own.
+        cell.source = LESSON_FOLD.sub(
+            r"\1<details><summary>\n\1\n\1\2\n\1\n\1</summary>", cell.source
+        )
+    if not is_folded(cell) or not cell.outputs:
+        return _with_figures(cell)
+    result = new_code_cell(metadata={"mystnb": {"remove_code_source": True}})
+    result.outputs = [output for output in cell.outputs if output.get("data") != {}]
+    cell.outputs = []
+    return [cell, *_folded(_with_figures(result), "Result")]
 
 
 def _with_figures(cell: NotebookNode) -> Cells:
@@ -85,7 +102,7 @@ def _arranged(section: Cells, with_answers: bool) -> Cells:
         elif with_answers:
             answers.append(_without_headings(cell))
     hints = _hints(section[0]) if tag(section[0]) == "exercise" else []
-    return [*given, *hints, *_folded(answers), *section[end:]]
+    return [*given, *hints, *_folded(answers, "Solution"), *section[end:]]
 
 
 def _hints(statement: NotebookNode) -> Cells:
@@ -104,11 +121,11 @@ def _hints(statement: NotebookNode) -> Cells:
     ]
 
 
-def _folded(answers: Cells) -> Cells:
-    if not answers:
+def _folded(cells: Cells, label: str) -> Cells:
+    if not cells:
         return []
-    start = '<details class="fold fold-solution"><summary>Solution</summary>'
-    return [new_markdown_cell(start), *answers, new_markdown_cell("</details>")]
+    start = f'<details class="fold fold-{label.lower()}"><summary>{label}</summary>'
+    return [new_markdown_cell(start), *cells, new_markdown_cell("</details>")]
 
 
 def _without_markers(code: str) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from mcteach.course.authoring.figures import shrink
+from mcteach.course.authoring.folds import hide_preview, is_folded
 from mcteach.course.authoring.source import CellError
 from mcteach.course.kernel import COLOUR_CODES, Ending, start_kernel
 
@@ -26,6 +27,8 @@ def execute(source: NotebookNode, folder: Path) -> NotebookNode:
             data.pop(WIDGET_VIEW, None)  # dead without its kernel; the picture beside it stays
             if "image/png" in data:
                 data["image/png"] = shrink(data["image/png"])
+        if is_folded(cell) and cell.outputs:
+            hide_preview(cell)
     return notebook
 
 

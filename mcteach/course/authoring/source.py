@@ -9,6 +9,7 @@ from pathlib import Path
 import jupytext
 from nbformat import NotebookNode, from_dict
 
+from mcteach.course.authoring.folds import is_folded
 from mcteach.course.chapters import course_files
 from mcteach.course.exercises import read_heading
 
@@ -106,12 +107,15 @@ def assign_ids(notebook: NotebookNode) -> None:
 def _check_cell(cell: NotebookNode) -> None:
     # A mistyped `# %%` line would turn an answer into a lesson cell, so nothing unknown passes.
     unknown = set(cell.metadata) - {"tags", "lines_to_next_cell"}
+    if is_folded(cell) and cell.cell_type == "code" and "tags" not in cell.metadata:
+        unknown.remove("jupyter")
     tags = cell.metadata.get("tags", [])
     if unknown or not isinstance(tags, list) or STRAY_TAGS.search(cell.source):
         raise CellError(
             cell,
             "a `# %%` line is not understood. Write `# %%` or `# %% [markdown]`, "
-            'followed by nothing or by one tag, as in tags=["starter"].',
+            'followed by nothing or by one tag, as in tags=["starter"]. A code cell with no tag '
+            'may fold its output with jupyter={"outputs_hidden": true}.',
         )
     if not cell.source.strip():
         raise BuildError("a cell is empty. Remove its `# %%` line.")
