@@ -141,9 +141,8 @@ def test_a_problem_set_is_marked_in_full_and_gives_nothing_away(path):
         assert hidden not in text(notebook)
 
 
-def test_the_private_exercise_in_the_manual(tmp_path, capsys):
-    manual = (ROOT / "docs" / "homework.md").read_text(encoding="utf-8")
-    example = manual.partition("```python\n")[2].partition("```")[0]
+def test_a_private_exercise_whose_judge_is_shown(tmp_path, capsys):
+    example = Path(__file__).with_name("private_exercise.txt").read_text(encoding="utf-8")
     (private := tmp_path / "mine.py").write_text(example, encoding="utf-8")
     course = tmp_path / "my course é"
     command = ["assign", "quiz", "--course", str(course), "90.1=3", "--private", str(private)]
