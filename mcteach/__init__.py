@@ -40,6 +40,7 @@ from mcteach.variance import (
 
 if TYPE_CHECKING:
     from mcteach.checks import check, hint, problem
+    from mcteach.course.student.solution import solution
 
 __version__ = "0.1.0"
 
@@ -77,6 +78,7 @@ __all__ = [
     "report",
     "resample",
     "simulate",
+    "solution",
     "standard_deviation",
     "stratified",
     "truncate",
@@ -87,6 +89,8 @@ def __getattr__(name: str) -> Any:
     # The exercise checks load on first use, so the methods need only NumPy and SciPy.
     if name in ("check", "hint", "problem"):
         return getattr(import_module("mcteach.checks"), name)
+    if name == "solution":
+        return import_module("mcteach.course.student.solution").solution
     if name == "datasets":  # needs pandas
         return import_module("mcteach.datasets")
     if f"mcteach.{name}" in MOVED:

@@ -33,6 +33,7 @@ HELPERS = frozenset(f"mc.{name}" for name in mcteach.__all__) - {
     "mc.Estimate",
     "mc.check",
     "mc.hint",
+    "mc.solution",
 }
 
 

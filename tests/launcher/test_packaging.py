@@ -114,10 +114,10 @@ def wheel(tmp_path_factory):
         yield wheel
 
 
-def test_the_wheel_holds_the_package_and_the_student_notebooks_only(wheel):
+def test_the_wheel_holds_the_package_and_the_student_notebooks(wheel):
     names = [name for name in wheel.namelist() if ".dist-info/" not in name]
     assert all(name.startswith("mcteach/") for name in names)
-    notebooks = {name: wheel.read(name) for name in names if Path(name).name[0].isdigit()}
+    notebooks = {name: wheel.read(name) for name in names if name.endswith(".ipynb")}
     assert CHAPTERS
     assert notebooks == {
         f"mcteach/course/notebooks/{name}": (ROOT / "notebooks" / name).read_bytes()
@@ -125,7 +125,10 @@ def test_the_wheel_holds_the_package_and_the_student_notebooks_only(wheel):
     }
 
 
-def test_the_wheel_holds_no_answers(wheel):
+def test_the_wheel_holds_the_answers_to_the_chapters_only(wheel):
+    numbered = {name for name in wheel.namelist() if Path(name).match("[0-9V][0-9]*.py")}
+    sources = (ROOT / "solutions").glob("*.py")
+    assert numbered == {f"mcteach/course/sources/{path.name}" for path in sources}
     for name in wheel.namelist():
         assert not {"solutions", "tests"} & set(Path(name).parts)
         assert not (name.endswith(".ipynb") and b"SOLUTION" in wheel.read(name))

@@ -1,21 +1,17 @@
 """Make a student's notebook say what to do when its kernel does not have the course."""
 
 import re
-import textwrap
 
 from nbformat import NotebookNode
 
 from mcteach.course.authoring.source import tag
 
 COURSE_IMPORT = re.compile(r"^(?:import|from) mcteach\b(?:[^(#\n]*\([^)]*\))?.*\n?", re.MULTILINE)
-GUARD = """\
-try:
-{imports}
-except ImportError as error:
-    raise ImportError(
-        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
-        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
-    ) from error"""
+# A notebook's traceback quotes the line above the one that failed.
+ADVICE = (
+    "# No mcteach? Wrong kernel. Change it (Kernel menu), "
+    "or run `python run.py lab` or `mcteach lab`."
+)
 
 
 def add_kernel_advice(notebook: NotebookNode) -> None:
@@ -27,5 +23,4 @@ def add_kernel_advice(notebook: NotebookNode) -> None:
     imports = "".join(COURSE_IMPORT.findall(first.source)).strip() or "import mcteach"
     before, *after = COURSE_IMPORT.split(first.source)
     rest = (before.rstrip("\n") + "\n" + "".join(after)).strip("\n")
-    guard = GUARD.format(imports=textwrap.indent(imports, "    "))
-    first.source = f"{guard}\n\n{rest}".rstrip("\n")
+    first.source = f"{ADVICE}\n{imports}\n\n{rest}".rstrip("\n")

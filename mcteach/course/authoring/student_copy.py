@@ -9,9 +9,18 @@ from mcteach.course.authoring.kernel_advice import add_kernel_advice
 from mcteach.course.authoring.markers import find_markers, remove_answers
 from mcteach.course.authoring.pairs import space_cells
 from mcteach.course.authoring.source import BuildError, CellError, assign_ids, tag
-from mcteach.course.exercises import INVITATION
+from mcteach.course.exercises import INVITATION, read_heading
+from mcteach.course.student.solution import model_answers
 
 MARKER_WORD = re.compile(r"\bSOLUTION\b")
+WAY_TO_ANSWER = """
+
+<details><summary>Stuck, or finished?</summary>
+
+In a new code cell, `mc.hint("{name}")` gives a nudge. When you have made your own attempt,
+`mc.solution("{name}")` shows a model answer.
+
+</details>"""
 
 
 def student_copy(source: NotebookNode) -> NotebookNode:
@@ -24,9 +33,19 @@ def student_copy(source: NotebookNode) -> NotebookNode:
             raise CellError(cell, str(error)) from None
     notebook.cells = [cell for cell in notebook.cells if tag(cell) != "solution"]
     add_kernel_advice(notebook)
+    _point_to_answers(notebook)
     space_cells(notebook)
     assign_ids(notebook)
     return notebook
+
+
+def _point_to_answers(notebook: NotebookNode) -> None:
+    """Only the course's chapters have model answers to show: problems and private ones do not."""
+    answers = model_answers()
+    for cell in notebook.cells:
+        heading = read_heading(cell.source) if tag(cell) == "exercise" else None
+        if heading and heading.id in answers:
+            cell.source += WAY_TO_ANSWER.format(name=heading.id)
 
 
 def _without_answers(cell: NotebookNode) -> str:

@@ -1,5 +1,6 @@
 """Answers are removed, and a slip in marking them is an error rather than a leak."""
 
+import os
 import re
 import subprocess
 import sys
@@ -172,9 +173,14 @@ def test_a_kernel_without_the_course_or_numpy_gets_advice(tmp_path, cells):
     source = read_source(write_chapter(tmp_path, chapter(*map(cell, cells))))
     code = "\n".join(c.source for c in student_copy(source).cells)
     assert set(map(str.strip, code.split("\n"))) >= set(map(str.strip, IMPORTS.split("\n")))
-    bare = [sys.executable, "-E", "-S", "-c", code]
-    run = subprocess.run(bare, cwd=tmp_path, capture_output=True, text=True)
-    assert re.match("ImportError: Wrong kernel.*`mcteach lab`", run.stderr.splitlines()[-1])
+    bare = (
+        "import sys; sys.modules.update(mcteach=None, numpy=None);"
+        "from IPython import InteractiveShell; InteractiveShell().run_cell(sys.argv[1])"
+    )
+    variables = os.environ | {"IPYTHONDIR": str(tmp_path), "PYTHONIOENCODING": "utf-8"}
+    traceback = subprocess.check_output([sys.executable, "-c", bare, code], env=variables).decode()
+    assert re.search("Wrong kernel.*`mcteach lab`", traceback)
+    assert "mcteach" in traceback.strip().splitlines()[-1]
     solved, unsolved = {}, {}
     exec("\n".join(cells), solved)
     exec(code, unsolved)

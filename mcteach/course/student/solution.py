@@ -1,0 +1,99 @@
+"""`mc.solution`: the model answer to a chapter's exercise, read from the chapter's source.
+
+It needs only the standard library, as the browser edition has neither Jupytext nor nbformat.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from mcteach.checks.feedback import plain
+from mcteach.course.chapters import chapter_files
+from mcteach.course.exercises import read_heading
+
+CELL_START = re.compile(r"^# %%(.*)\n", re.M)
+MARKER_LINE = re.compile(r"^ *# (?:BEGIN SOLUTION(?!:)|END SOLUTION).*\n?", re.M)
+MARKER_BEFORE_WORDS = re.compile(r"# (?:BEGIN )?SOLUTION: *")
+BARE_MARKER = re.compile(r" *# SOLUTION *$", re.M)
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    """A model answer, which a notebook shows as formatted text."""
+
+    exercise: str
+    markdown: str
+
+    def __repr__(self) -> str:
+        return plain(self._repr_markdown_())
+
+    def _repr_markdown_(self) -> str:
+        return f"**Exercise {self.exercise}: a model answer.**\n\n{self.markdown}"
+
+
+def solution(exercise: str) -> Solution:
+    """The model answer to a chapter's exercise, with its commentary and any rubric.
+
+    It is only shown: nothing is run, and your own answer is left alone. Problem sets and personal
+    problems have none.
+
+    Examples
+    --------
+    >>> import mcteach as mc
+    >>> "Rubric" in mc.solution("2.5").markdown
+    True
+    """
+    name, answers = str(exercise).strip(), model_answers()
+    if name in answers:
+        return Solution(name, answers[name])
+    if re.fullmatch(r"P\d+\.\d+|V\d+", name, re.I):
+        raise ValueError(
+            f"{name} is a problem, and may be set as homework, so it has no model answer here. "
+            "Its hints and its check will help."
+        )
+    if not answers:
+        raise FileNotFoundError(
+            f"There are no model answers in {chapter_sources()}. "
+            "Download or install the course again."
+        )
+    near = [other for other in answers if other.partition(".")[0] == name.partition(".")[0]]
+    raise ValueError(
+        f"There is no model answer to {exercise!r}. Give the id of a chapter's exercise, in quotes"
+        + (f": one of {', '.join(near)}." if near else ', such as "1.1".')
+    )
+
+
+def chapter_sources() -> Path:
+    """The sources: inside the package if it came from a wheel, else in the clone."""
+    here = Path(__file__).resolve().parents[1]
+    return here / "sources" if (here / "sources").is_dir() else here.parents[1] / "solutions"
+
+
+def model_answers() -> dict[str, str]:
+    """Each exercise's answer cells, as one piece of Markdown."""
+    answers: dict[str, list[str]] = {}
+    for path in chapter_files(chapter_sources(), ".py"):
+        parts: list[str] = []
+        for options, text in _cells(path):
+            if '"exercise"' in options and (heading := read_heading(text)):
+                parts = answers[heading.id] = []
+            elif re.search('"(starter|written|solution)"', options):
+                parts.append(text if "[markdown]" in options else _code_block(text))
+            elif "[markdown]" in options and text.startswith("## "):
+                parts = []
+    return {name: "\n\n".join(parts) for name, parts in answers.items()}
+
+
+def _cells(path: Path) -> Iterator[tuple[str, str]]:
+    """The rest of each `# %%` line, and the text of its cell."""
+    _, *pieces = CELL_START.split(path.read_text(encoding="utf-8-sig"))
+    for options, text in zip(pieces[::2], pieces[1::2], strict=True):
+        if "[markdown]" in options:
+            text = re.sub(r"(?m)^# ?", "", text)
+        yield options, text.strip("\n")
+
+
+def _code_block(code: str) -> str:
+    code = BARE_MARKER.sub("", MARKER_BEFORE_WORDS.sub("# ", MARKER_LINE.sub("", code)))
+    return f"```python\n{code.rstrip()}\n```"
