@@ -127,8 +127,9 @@ def _plus_minus(value: float, mcse: float) -> str:
     if error.as_tuple().digits == (1,):  # 0.096 rounds up to 0.10, which starts with 1
         error = Decimal(f"{error:.1e}")
     rounded = Decimal(value).quantize(error)
+    rounded = rounded or abs(rounded)  # not −0. In a browser, Decimal has no "z" format
 
     power = max(abs(rounded), error).adjusted()
     if power < -4 or error >= 1e5:
-        return f"{rounded.scaleb(-power):zf}e{power:+03d} ± {error.scaleb(-power):f}e{power:+03d}"
-    return f"{rounded:zf} ± {error:f}"
+        return f"{rounded.scaleb(-power):f}e{power:+03d} ± {error.scaleb(-power):f}e{power:+03d}"
+    return f"{rounded:f} ± {error:f}"

@@ -1,6 +1,5 @@
 """Keep a run within the computer's memory and the user's patience."""
 
-import ctypes
 import os
 import sys
 from collections.abc import Iterator
@@ -11,13 +10,23 @@ BATCH = 2**16  # draws at a time: few enough to stay in the processor's cache
 MOST_DRAWS = 10**11  # about an hour at best; more is taken for a slip of the keyboard
 PROGRESS_DELAY = 3.0  # seconds before a progress bar appears
 
+IN_BROWSER = sys.platform == "emscripten"  # Pyodide: no threads, and 32-bit addresses
+BROWSER_MEMORY = 2 * 10**9  # of the 4 GB that it can address, a device may grant only half
+
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+if IN_BROWSER:
+    import tqdm
+
+    tqdm.tqdm.monitor_interval = 0  # or the first bar warns that it cannot start a thread
 
 
 def total_memory() -> int:
     """Bytes of memory in this computer, or in its container (as on a JupyterHub) if fewer."""
-    limits = []
+    limits = [BROWSER_MEMORY] if IN_BROWSER else []
     if sys.platform == "win32":
+        import ctypes
+
         kilobytes = ctypes.c_ulonglong()
         if ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes)):
             limits.append(1024 * kilobytes.value)
@@ -34,8 +43,9 @@ def require_memory(n: int, numbers_per_draw: int) -> None:
     """Refuse an n that can't fit. Trying it is no test: Linux and macOS grant memory on credit."""
     needed, available = 8 * numbers_per_draw * n, total_memory()
     if needed > available:
+        holder = "Python in a browser" if IN_BROWSER else "this computer"
         raise ValueError(
-            f"n = {n:,} needs about {needed // 10**9:,} GB of memory, and this computer has "
+            f"n = {n:,} needs about {needed // 10**9:,} GB of memory, and {holder} has "
             f"{available / 1e9:.0f} GB. Use a smaller n."
         )
 

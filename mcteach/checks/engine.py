@@ -13,8 +13,10 @@ import numpy as np
 
 import mcteach
 
+from .._core.resources import IN_BROWSER
 from . import chapters, problems
 from .attempt import CURRENT, Attempt
+from .browser_clock import BrowserClock
 from .clock import Clock, OutOfTime
 from .feedback import Feedback, Hint, Mistake, NotAttempted, title
 
@@ -23,7 +25,8 @@ from .feedback import Feedback, Hint, Mistake, NotAttempted, title
 Judge = Callable[[Any, np.random.Generator], str]
 
 # Seconds of processor time for one call of an answer, and for a whole check. The first catches an
-# endless loop. The second is long, since a right answer may be a slow one.
+# endless loop. The second is long, since a right answer may be a slow one. In a browser,
+# both grow with the slowness of the device.
 TIME_LIMIT = 10.0
 CHECK_LIMIT = 90.0
 
@@ -112,10 +115,11 @@ def run_judge(
     help: str = "",
 ) -> Feedback:
     """Run a judge on an answer, within the time limits. `help` is the code for a hint."""
-    attempt = Attempt(Clock(TIME_LIMIT, CHECK_LIMIT), forbids)
+    clock = (BrowserClock if IN_BROWSER else Clock)(TIME_LIMIT, CHECK_LIMIT)
+    attempt = Attempt(clock, forbids)
     token = CURRENT.set(attempt)
     try:
-        with _quiet(), attempt.clock.running():
+        with _quiet(), clock.running():
             confirmed = judge(answer, rng)
     except NotAttempted as gap:
         help = help or f'mc.hint("{name}")'
@@ -123,11 +127,11 @@ def run_judge(
     except Mistake as mistake:
         return Feedback(name, False, str(mistake), mistake=mistake.name)
     except OutOfTime:
-        if attempt.clock.expired == "call":
-            stopped = f"Your function was stopped after {TIME_LIMIT:g} seconds. Look for a loop "
-            stopped += "that never ends, or one"
+        if clock.expired == "call":
+            stopped = f"Your function was stopped after {clock.one_call:g} seconds. Look for a "
+            stopped += "loop that never ends, or one"
         else:
-            stopped = f"Your function was stopped after {CHECK_LIMIT:g} seconds, as the check "
+            stopped = f"Your function was stopped after {clock.in_all:g} seconds, as the check "
             stopped += "calls it hundreds of times. It may be right, but it is too slow to tell. "
             stopped += "Look for a loop"
         advice = "that calls SciPy or pandas once for each draw: work on whole arrays instead."
