@@ -230,7 +230,7 @@ def _expect_rate(
         bias=abs(truth * var_t - cov) / n,
         what=f"trips whose gain and duration {together}",
         usual=[
-            (np.mean(gains / hours), "That averages each trip's own rate: long trips count more."),
+            ((gains / hours).mean(), "That averages each trip's own rate: long trips count more."),
             (1 / truth, "That is hours for each unit of energy: turn it over."),
             (gains.mean(), "That is the gain for each trip, not for each hour."),
         ],

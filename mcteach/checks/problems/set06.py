@@ -74,9 +74,7 @@ def adjusted_mcse(answer: Any, rng: np.random.Generator) -> str:
     return "Your formula gives the SD of the adjusted mean, at the centre and away from it."
 
 
-def _marks(
-    base: Floats, powers: Floats, root: Floats, flows: Any, rng: np.random.Generator
-) -> Floats:
+def _marks(base: Floats, powers: Floats, root: Any, flows: Any, rng: np.random.Generator) -> Floats:
     log_flows = np.log(np.asarray(flows, dtype=float))[..., None]
     noise = rng.normal(size=(*np.shape(flows), len(base))) @ root.T
     return np.asarray(np.exp(base + powers * log_flows + noise))
@@ -104,7 +102,7 @@ def peak_flow(answer: Any, rng: np.random.Generator) -> str:
         distance = 2.2  # of the observed marks from the centre of the cloud, in SDs
         gap = np.linalg.cholesky(marginal) @ direction * distance / np.linalg.norm(direction)
         gain = spread**2 * np.linalg.solve(marginal, powers)
-        sd = spread * np.sqrt(1 - gain @ powers)
+        sd = float(spread * np.sqrt(1 - gain @ powers))
 
         simulate = Counted(partial(_marks, base, powers, np.linalg.cholesky(noise)))
         args = (simulate, np.exp(base + powers * centre + gap), centre, spread, n)

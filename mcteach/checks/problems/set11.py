@@ -1,5 +1,6 @@
 """Problem set 11, Markov chain Monte Carlo."""
 
+from functools import partial
 from itertools import combinations, product
 from typing import Any
 
@@ -33,7 +34,7 @@ def sweep_chance(answer: Any, rng: np.random.Generator) -> str:
         moves = list(product(np.ndindex(shape), repeat=2))
         for (x, y), (u, v) in sorted(moves, key=lambda move: np.equal(*move).sum()):
             (value,) = numbers(call(answer, p, x, y, u, v), ["chance"])
-            usual = [
+            usual: list[tuple[Any, str]] = [
                 (given_y[u, y] * given_x[x, v], "The update of y must use the new x."),
                 (given_x[x, v] * given_y[u, v], "That updates y first. This sweep starts with x."),
                 (p[u, y] * p[u, v], "Those are joint probabilities. Divide each by a total."),
@@ -253,6 +254,10 @@ def _r_hat(chains: Floats, parts: int) -> float:
     return float(np.sqrt(1 + (stats.f_oneway(*pieces).statistic - 1) / pieces.shape[1]))
 
 
+def _ess_fits(ess: float, truth: float, candidate: float) -> bool:
+    return fits(np.log(ess), np.log(candidate), np.log(truth), 0.15)
+
+
 def _series(rho: float, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
     noise = rng.normal(size=shape)
     noise[:, 1:] *= np.sqrt(1 - rho**2)
@@ -310,10 +315,11 @@ def diagnose(answer: Any, rng: np.random.Generator) -> str:
                 (size / truth, "That is the autocorrelation time: divide the draws by it."),
                 (size * (1 - lag_one) / (1 + lag_one), "That assumes that the chain is AR(1)."),
             ]
+            matches = partial(_ess_fits, ess, truth)
             raise Mistake(
                 f"For {shape[0]} {kind} chains of {shape[1]:,} steps, your ESS is typically "
                 f"{ess:,.0f}, where the truth is {truth:,.0f}.",
-                diagnosis(usual, lambda it, a=ess, b=truth: fits(*np.log([a, it, b]), 0.15)),
+                diagnosis(usual, matches),
                 name="a wrong ESS",
             )
         if scatter > 0.55:

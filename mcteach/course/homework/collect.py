@@ -131,7 +131,9 @@ class Collector:
 
 def _read(handed: Handed, release: NotebookNode) -> tuple[list[Readable], list[str]]:
     """The notebooks that can be graded, the best first, and notes on the other files."""
-    readable, notes, extras = [], [], []
+    readable = []
+    notes: list[str] = []
+    extras: list[str] = []
     for file, author in handed:
         try:
             readable.append(Readable(file.name, author, *_fitted(file, release)))

@@ -97,7 +97,7 @@ class Assignment:
     def convert(self, converter: type[BaseConverter], student: str = "*", **runner: Any) -> None:
         """Run one of nbgrader's steps, with any further settings for our Runner."""
         config = self.config.copy()
-        config.Runner = Config({**config.Runner, **runner})
+        config["Runner"] = Config({**config["Runner"], **runner})
         course = CourseDirectory(config=self.config, assignment_id=self.name, student_id=student)
         errors = _Errors()
         log = logging.Logger("nbgrader", logging.ERROR)

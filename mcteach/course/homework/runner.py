@@ -87,7 +87,7 @@ class Runner(NbGraderPreprocessor):
     @contextmanager
     def _kernel(self, folder: Path) -> Iterator[Kernel]:
         with start_kernel(folder, self.timeout, PYTHONHASHSEED="0") as kernel:
-            kernel.timeout_func = lambda cell: time_limit(cell.source, self.timeout)
+            kernel.timeout_func = lambda cell: time_limit(cell.source, self.timeout)  # type: ignore[assignment]
             kernel.run(new_code_cell(PRELUDE), store_history=False)
             yield kernel
 

@@ -83,7 +83,7 @@ class WorkedAnswers(preprocessors.NbGraderPreprocessor):
 
 def configure(config: Config) -> None:
     """Put our steps in place of nbgrader's, and keep hidden tests off the feedback pages."""
-    ours = {
+    ours: dict[type, list[type]] = {
         preprocessors.ClearSolutions: [Starters],
         preprocessors.Execute: [Runner, Margin],
         preprocessors.GetGrades: [Grades, preprocessors.ClearHiddenTests, WorkedAnswers],

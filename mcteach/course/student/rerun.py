@@ -33,7 +33,7 @@ def run_cells(code: dict[int, str], folder: Path, seconds: float) -> dict[int, O
 @contextmanager
 def _kernel(folder: Path, seconds: float) -> Iterator[Kernel]:
     with start_kernel(folder, seconds) as kernel:
-        kernel.timeout_func = lambda cell: time_limit(cell.source, seconds)
+        kernel.timeout_func = lambda cell: time_limit(cell.source, seconds)  # type: ignore[assignment]
         yield kernel
 
 

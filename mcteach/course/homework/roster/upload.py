@@ -82,6 +82,6 @@ def listed(heading: str, items: Iterable[object]) -> list[str]:
 def _as_csv(rows: list[list[str]], platform: str) -> bytes:
     """Commas and UTF-8, however the roster was saved. A byte-order mark is for Excel."""
     text = io.StringIO()
-    quoting = csv.QUOTE_ALL if platform == BLACKBOARD else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_ALL if platform == BLACKBOARD else csv.QUOTE_MINIMAL
     csv.writer(text, quoting=quoting).writerows(rows)
     return text.getvalue().encode("utf-8" if platform in MARKS_HEADING else "utf-8-sig")
