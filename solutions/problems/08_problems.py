@@ -463,11 +463,11 @@ plots.show("With the real spread all three intervals cover too seldom, HC3 being
 # classical SE, 0.627 (0.008) for HC0 and 0.814 (0.006) for HC3. At $m = 80$ they were 0.335 (0.007),
 # 0.636 (0.008) and 0.728 (0.007). HC3's paired gain over HC0 was 0.187 (0.006) and 0.092 (0.005).
 #
-# The classical SE is under half the empirical SE. HC3's is about right on average, so its failure
-# has another cause. The richest household spends far less than the others' line predicts, and
-# without it the slope is 0.547. Even a survey of 80 misses it 71% of the time. Such a survey aims
-# at the wrong slope, and nothing in its residuals gives warning. Hence the upward bias, 0.023
-# (0.001) at $m = 80$, and a coverage that falls as the intervals narrow.
+# The classical SE is under half the empirical SE. HC3's model SE is a little above it, so its
+# failure has another cause. The richest household spends far less than the others' line predicts,
+# and without it the slope is 0.547. Even a survey of 80 misses it 71% of the time. Such a survey
+# aims at the wrong slope, and nothing in its residuals gives warning. Hence the upward bias, 0.023
+# (0.001) at $m = 80$, and the fall in HC3's coverage as its intervals narrow.
 #
 # **Advice.** Use HC3: it cost little when the spread was equal, and was much the best when it was
 # not. But do not trust its 95% where a few rich households steer the line. These findings rest on
