@@ -89,20 +89,24 @@ return se, squares.std(ddof=1) / np.sqrt(n) / (2 * se)
 """)
 
 
-def alarm_limit(heads: int, m: int, sd: float, percent: int) -> tuple[str, str]:
-    p = (100 - percent) / 100
+def alarm_limit(heads: int, m: int, sd: float, wear: float) -> tuple[str, str]:
     working = f"""
-The alarm sounds when the largest of the {heads} sample SDs exceeds the limit, so the limit is the
-{p:g} quantile of that largest SD.
+Reduce each hour to the largest of its {heads} sample SDs. In a faulty hour, one head's fills have SD
+{wear:g} × {sd:g} = {wear * sd:.4g}. The two error rates are equal when as many sound hours lie above
+the limit as faulty ones lie below it. Then n of all the 2n values are below it, so it is their median.
 
-The share of the n hours that fall below the true quantile has SD √({p:g} × {percent / 100:g}/n).
-Stepping 1.96 of those either way along the sorted values gives a 95% interval. Its width over
-2 × 1.96 is the MCSE.
+But the usual MCSE of a median is too large, since exactly n hours are of each kind. With r the common
+error rate, the share of the 2n values below the true limit is the average of two independent shares,
+each of variance r(1 − r)/n. So its SD is √(r(1 − r)/(2n)). Stepping 1.96 of those either way along
+the sorted values gives a 95% interval, whose width over 2 × 1.96 is the MCSE.
 """
     return working, _function(f"""
-fills = rng.normal(750, {sd}, ({heads}, {m}, n))
-largest = fills.std(axis=1, ddof=1).max(axis=0)
-step = 1.96 * np.sqrt({p} * (1 - {p}) / n)
-low, limit, high = np.quantile(largest, [{p} - step, {p}, {p} + step])
+sds = rng.normal(750, {sd}, (2, {heads}, {m}, n)).std(axis=2, ddof=1)
+sds[1, 0] *= {wear}  # the worn head, in the faulty hours
+largest = sds.max(axis=1)
+limit = np.median(largest)
+rate = np.mean(largest[0] > limit)
+step = 1.96 * np.sqrt(rate * (1 - rate) / (2 * n))
+low, high = np.quantile(largest, [0.5 - step, 0.5 + step])
 return limit, (high - low) / (2 * 1.96)
 """)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 from ..effort import expect_simulation
 from ..engine import Judge
@@ -36,9 +36,10 @@ class Exact:
 
 
 def early_stop(dice: Dice) -> Task:
-    sd, first = dice.integer("sd", 6, 40), dice.integer("first", 8, 16)
-    second, edge = dice.integer("second", 20, 40), dice.number("edge", 1.8, 2.4, 0.1)
-    effect = round(sd * dice.number("size", 0.35, 0.5, 0.05), 1)
+    # A rare stop, long before the end, gives the errors a heavy tail.
+    sd, first = dice.integer("sd", 6, 60), dice.integer("first", 8, 12)
+    second, edge = dice.integer("second", 60, 90), dice.number("edge", 2.0, 2.2, 0.1)
+    effect = round(sd * dice.number("size", 0.22, 0.3, 0.02), 1)
 
     def exact() -> Exact:
         se, share = sd / np.sqrt(first), first / (first + second)
@@ -187,32 +188,53 @@ def first_failure(dice: Dice) -> Task:
 
 
 def alarm_limit(dice: Dice) -> Task:
-    heads, m = dice.integer("heads", 3, 6), dice.integer("m", 3, 5)
-    sd, percent = dice.number("sd", 1.5, 9.5, 0.1), dice.integer("percent", 5, 10)
+    heads, m = dice.integer("heads", 3, 4), dice.integer("m", 4, 5)
+    sd, wear = dice.number("sd", 1.5, 9.5, 0.1), dice.number("wear", 3.1, 3.8, 0.1)
 
     def exact() -> Exact:
-        law, p = stats.chi(m - 1, scale=sd / np.sqrt(m - 1)), 1 - percent / 100
-        truth = law.ppf(p ** (1 / heads))
-        density = heads * p ** (1 - 1 / heads) * law.pdf(truth)
+        def below(limit: Any, factor: float = 1) -> Any:
+            """The chance that one head's sample SD is below the limit."""
+            return special.chdtr(m - 1, (m - 1) * (limit / (factor * sd)) ** 2)
+
+        def gap(limit: Any, sound: int = heads, worn: int = 1) -> Any:
+            """The chance of a miss, less that of a false alarm."""
+            miss = below(limit) ** (sound - worn) * below(limit, wear) ** worn
+            return miss - (1 - below(limit) ** sound)
+
+        def root(*counts: int) -> float:
+            return float(optimize.brentq(gap, 0, 10 * sd, args=counts))
+
+        truth, step = root(), 1e-5 * sd
+        rate, slope = (
+            1 - below(truth) ** heads,
+            (gap(truth + step) - gap(truth - step)) / (2 * step),
+        )
         usual = [
             (truth * np.sqrt(1 - 1 / m), "Each sample SD needs `ddof=1`."),
-            (law.ppf(p), "That is the limit for one head. The alarm watches the largest SD."),
-            (law.ppf((1 - p) ** (1 / heads)), "That is the wrong tail."),
+            (root(1, 1), "That is the limit for one head. The alarm watches the largest SD."),
+            (root(heads, heads), "That is with every head worn. Only one is."),
         ]
-        usual_mcse = [(density, "That is the MCSE of a share. Turn it into a distance.")]
-        return Exact(truth, np.sqrt(p * (1 - p)) / density, usual, usual_mcse)
+        spread = np.sqrt(rate * (1 - rate))
+        usual_mcse = [
+            (0.5 / spread, "That is for one sample of 2n hours. You have exactly n of each kind.")
+        ]
+        return Exact(truth, np.sqrt(2) * spread / slope, usual, usual_mcse)
 
     return Task(
         f"A bottling machine has {heads} heads. Every hour, {m} bottles from each head are "
         f"measured, and each head's sample SD is found, with divisor {m - 1}. An alarm sounds if "
-        "any of these exceeds a limit. When all is well, fills are independent and normal, with "
-        f"mean 750 ml and SD {sd:g} ml. One hour is a replicate.\n\n"
-        f"The measure wanted is the limit that gives a false alarm in {percent}% of hours. {ASKED}",
+        "any of these exceeds a limit. Fills are independent and normal, with mean 750 ml. In a "
+        f"sound hour their SD is {sd:g} ml. In a faulty hour one head is worn, and its SD is "
+        f"{wear:g} times that. A replicate is one sound hour and one faulty hour, independent of "
+        "each other.\n\n"
+        "The measure wanted is the limit at which an alarm in a sound hour is exactly as likely as "
+        f"silence in a faulty one. {ASKED}",
         _judge(exact),
         [
-            "Reduce each hour to the one number that decides whether the alarm sounds.",
-            "The limit is a quantile, and not a mean. How far along the sorted values might it be "
-            "out?",
+            "Reduce each hour to the one number that decides whether the alarm sounds. As the "
+            "limit rises, one error rate falls and the other rises. Where do they cross?",
+            "At the true limit, the two rates are independent shares. What is the SD of their "
+            "difference, and how far must the limit move to change the difference by that much?",
         ],
     )
 
@@ -220,12 +242,13 @@ def alarm_limit(dice: Dice) -> Task:
 def _judge(find: Callable[[], Exact]) -> Judge:
     def judge(answer: Any, rng: np.random.Generator) -> str:
         exact, advice = find(), "Do you make exactly n independent replicates?"
-        for n, times in [(600, 200), (2400, 16)]:
+        # The dear runs at the larger n need only show that the SD falls, so their band is wide.
+        for n, times, low, high in [(600, 200, 1, 1), (2400, 24, 0, 1.4)]:
             sd = exact.sd / np.sqrt(n)
             runs = Runs(answer, (n,), rng, f"n = {n:,}", times=times)
             # A root, a ratio or a quantile has a bias of order 1/n.
             runs.expect_mean(exact.truth, exact.usual, bias=4 * exact.sd / n)
-            runs.expect_sd(sd, sd, advice, advice)
+            runs.expect_sd(low * sd, high * sd, advice, advice)
             # From batches the MCSE runs a little low, and from a bootstrap a little high.
             runs.expect_mcse(n, exact.usual_mcse, sd=sd, between=(0.97, 1.05))
         expect_simulation(answer, (n,), rng, n)

@@ -22,8 +22,8 @@ def test_the_closed_forms_agree_with_a_long_simulation(form):
     for problem in [problem for problem in CLASS if problem.form == form][:3]:
         (estimate, mcse), right = personal_answer(problem)(n, rng), exact(problem)
         assert abs(estimate - right.truth) < 4 * mcse, problem.parameters
-        # A quantile's MCSE rests on the 300 values in its interval, and so is good to about 6%.
-        tolerance = 0.24 if form == "alarm_limit" else 0.06
+        # A quantile's MCSE rests on about 500 values in its interval, and so is good to about 5%.
+        tolerance = 0.2 if form == "alarm_limit" else 0.06
         assert mcse * np.sqrt(n) == pytest.approx(right.sd, rel=tolerance), problem.parameters
 
 
@@ -36,11 +36,21 @@ def test_600_replicates_give_every_student_between_1_and_10_per_cent():
         assert abs(personal_answer(problem)(600, rng)[0] - right.truth) < 5.5 * sd
 
 
-def test_ignoring_the_pairing_or_the_skewness_always_gives_an_mcse_that_fails():
+def test_the_textbook_mcse_is_far_enough_out_to_fail_for_every_student():
     for problem in CLASS:
-        if problem.form in ("omitted", "first_failure", "published"):
-            ((ratio, _),) = exact(problem).usual_mcse
-            assert not 0.77 < ratio < 1.32, (ratio, problem.parameters)
+        ratio, _ = exact(problem).usual_mcse[-1]
+        assert not 0.77 < ratio < 1.32, (ratio, problem.parameters)
+
+
+@pytest.mark.parametrize("form", ["early_stop", "published"])
+def test_an_answer_that_ignores_n_fails(form):
+    right = personal_answer(FORMS[form])
+
+    def answer(n, rng):
+        estimate, mcse = right(600, rng)
+        return estimate, mcse * np.sqrt(600 / n)
+
+    assert "exactly n" in FORMS[form].check(answer).message
 
 
 def test_few_students_have_truths_within_half_an_sd_of_each_other():
@@ -53,6 +63,7 @@ def test_few_students_have_truths_within_half_an_sd_of_each_other():
     [
         ("early_stop", " / (2 * rmse)", "", "through the root"),
         ("early_stop", "early, pooled)", "pooled, pooled)", "never stops"),
+        ("early_stop", "squares.std(ddof=1) /", "2**0.5 * rmse**2 /", "for normal errors"),
         ("published", "len(kept)", "n", "not over n"),
         ("omitted", "(x, left)", "(left, x)", "upside down"),
         ("omitted", "- b / b.mean()", "- b[::-1] / b.mean()", "These are shared"),
@@ -63,6 +74,8 @@ def test_few_students_have_truths_within_half_an_sd_of_each_other():
             "skewed",
         ),
         ("alarm_limit", "ddof=1", "ddof=0", "ddof=1"),
+        ("alarm_limit", "rate * (1 - rate)", "0.25", "n of each kind"),
+        ("alarm_limit", "sds[1, 0]", "sds[1]", "every head worn"),
         ("alarm_limit", "(high - low) / (2 * 1.96)", "largest.std() / n**0.5", "what it should be"),
     ],
 )
