@@ -138,16 +138,16 @@ mc.check("P1.1", histories_needed)
 # and the integral from there on is about $1/\log n$. So a typical run is too low, with a finite MCSE
 # that gives no sign of what it has missed.
 #
-# **Rubric (20 points).**
+# **Rubric (25 points).**
 #
-# - 2: (a) finds the variance, and says where independence is used.
+# - 3: (a) finds the variance, and says where independence is used.
 # - 3: (a) shows that $\hat\sigma^2$ is unbiased.
-# - 3: (b) proves the inequality, and takes the limit.
+# - 4: (b) proves the inequality, and takes the limit.
 # - 3: (c) gives both sizes, and ratios of 5.2 and 92.
 # - 3: (d) finds 0.049, against 0.0625 and 0.000063.
-# - 2: (d) contrasts a bound for every $n$ with a limit that needs many hits.
-# - 2: (e) finds $Y$, and shows that its variance is infinite.
-# - 2: (e) rejects both plans, and expects a low estimate with a misleading MCSE.
+# - 3: (d) contrasts a bound for every $n$ with a limit that needs many hits.
+# - 3: (e) finds $Y$, and shows that its variance is infinite.
+# - 3: (e) rejects both plans, and expects a low estimate with a misleading MCSE.
 
 # %% [markdown] tags=["exercise"]
 # ### Problem P1.3: Welford, forwards and backwards (20 min, on paper)

@@ -418,11 +418,11 @@ plots.show("Common futures gain a great deal. Opposite futures are worse than se
 # years, the error in three parameters fitted to 72 flows, and the assumption of a steady, normal
 # river. More futures would not make the advice any safer.
 #
-# **Rubric (40 points).**
+# **Rubric (50 points).**
 #
-# - 8: fits the flows and simulates the reservoir correctly.
-# - 8: compares the five methods at equal evaluations, over repeated runs, with error bars.
-# - 8: explains the gain from common futures, and the loss from opposite ones, by their covariance.
-# - 4: explains why pairs and hypercubes add less, and reads no order into a gap within its error.
-# - 6: reaches 1%, with an MCSE from independent terms (pairs or whole designs).
-# - 6: repeats with all the years, and says that the MCSE leaves out the choice and fit of the model.
+# - 10: fits the flows and simulates the reservoir correctly.
+# - 10: compares the five methods at equal evaluations, over repeated runs, with error bars.
+# - 10: explains the gain from common futures, and the loss from opposite ones, by their covariance.
+# - 6: explains why pairs and hypercubes add less, and reads no order into a gap within its error.
+# - 7: reaches 1%, with an MCSE from independent terms (pairs or whole designs).
+# - 7: repeats with all the years, and says that the MCSE leaves out the choice and fit of the model.

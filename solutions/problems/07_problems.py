@@ -144,13 +144,13 @@ mc.check("P7.1", sizes)
 # (b) the divisor is again the SD of $D$. The real and the shuffled statistic thus both have variance
 # near 1, and the shuffles give the right critical value.
 #
-# **Rubric (15 points).**
+# **Rubric (17.5 points).**
 #
-# - 2: writes $D$ in terms of the indicators, and finds its mean.
+# - 2.5: writes $D$ in terms of the indicators, and finds its mean.
 # - 4: finds the negative covariance, and uses $\sum_i c_i = 0$ to reach the variance.
-# - 3: finds both variances, and from them the size.
+# - 4: finds both variances, and from them the size.
 # - 3: gives both conditions for size $\alpha$, the direction of the error, and 0.245.
-# - 3: studentises within every shuffle, and shows that both variances are near 1.
+# - 4: studentises within every shuffle, and shows that both variances are near 1.
 
 
 # %% tags=["starter"]

@@ -400,11 +400,11 @@ plots.show("Sobol' points gain much more on the expected shortfall than on the c
 # leave out the error of fitting 72 flows. The mean flow has a standard error of over 14 units,
 # against a margin over demand of only 20, so the data limit the answer and the simulation does not.
 #
-# **Rubric (40 points).**
+# **Rubric (55 points).**
 #
-# - 8: fits the flows and simulates the reservoir correctly, with a reason for the second construction.
-# - 8: uses scrambled blocks of 2ᵏ points, and takes every MCSE from independent runs.
-# - 8: gives slopes and variance ratios with error bars, and a log-log figure.
-# - 8: explains the difference between the two quantities by smoothness, and compares the
+# - 11: fits the flows and simulates the reservoir correctly, with a reason for the second construction.
+# - 11: uses scrambled blocks of 2ᵏ points, and takes every MCSE from independent runs.
+# - 11: gives slopes and variance ratios with error bars, and a log-log figure.
+# - 11: explains the difference between the two quantities by smoothness, and compares the
 #   constructions in the light of their error bars and the effective dimension.
-# - 8: gives advice that the numbers support, and says what the MCSE leaves out.
+# - 11: gives advice that the numbers support, and says what the MCSE leaves out.

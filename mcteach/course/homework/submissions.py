@@ -114,9 +114,11 @@ def _typed_into(ours: NotebookNode, theirs: Theirs) -> str:
 
 
 def _new_lines(text: str, given: str) -> str:
-    given = " ".join(given.split())
-    lines = text.splitlines()
-    new = [line for line in lines if not line.strip() or " ".join(line.split()) not in given]
+    def plain(words: str) -> str:  # the points may have been changed since it was handed out
+        return re.sub(r"[\d.]+ points?\b", "points", " ".join(words.split()))
+
+    given = plain(given)
+    new = [line for line in text.splitlines() if not line.strip() or plain(line) not in given]
     return "\n".join(new).rstrip().lstrip("\n")
 
 
