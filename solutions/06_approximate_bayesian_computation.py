@@ -74,12 +74,47 @@ print("posterior mean ", mc.mean(theta[match]).brief)
 #
 # > **Predict.** If we insist on the very same sequence, what happens to the posterior? And to the
 # > acceptance rate?
+# >
+# > <details><summary>The posterior narrows, and fewer are accepted</summary>
+# >
+# > Tempting, since we condition on more. But more detail narrows a posterior only if it says
+# > something about $\theta$.
+# >
+# > </details>
+# > <details><summary>The posterior stays as it is, and fewer are accepted</summary>
+# >
+# > Right: once the count is known, every order is equally likely, whatever $\theta$ is.
+# >
+# > </details>
+# > <details><summary>Neither changes</summary>
+# >
+# > Half right. But a simulation with the right count will nearly always have its three in the wrong
+# > places.
+# >
+# > </details>
+
+# %% jupyter={"outputs_hidden": true}
+rng = np.random.default_rng(615)
+n, sequence = 2_000_000, np.arange(20) < 3  # say that the first three genes had the allele
+survivors = rng.random(n)
+for gene in sequence:  # drop each θ at its first mismatch
+    survivors = survivors[(rng.random(len(survivors)) < survivors) == gene]
+
+print("acceptance rate", mc.proportion(np.arange(n) < len(survivors)).brief)
+print("posterior mean ", mc.mean(survivors).brief)
+
+# %% [markdown]
+# <details><summary>Explanation</summary>
 #
 # There are 1,140 ways to place three among twenty, and they are equally likely whatever $\theta$
-# is. So the acceptance rate would fall from 1 in 21 to 1 in 23,940, and the posterior would not
-# change at all. A summary of the data that, like this count, loses nothing about $\theta$ is called
-# **sufficient**. Matching summaries in place of whole data sets is the first thing that makes ABC
-# practical.
+# is. So the acceptance rate falls from 1 in 21 to 1 in 23,940, and the posterior does not change at
+# all. Its mean is still 0.1818, and we have paid twenty times the proposals to know that less
+# precisely. The count is all that we need.
+#
+# </details>
+#
+# A summary of the data that loses nothing about $\theta$ is called **sufficient**. Matching
+# summaries in place of whole data sets is the first thing that makes ABC practical.
 #
 # ## 2. Near enough
 #
@@ -131,10 +166,37 @@ demos.abc_tolerance(epsilon=0.05, n=10_000)
 # **Things to try**
 #
 # 1. Raise $\varepsilon$ to 0.5, then 2. The histogram grows smoother. Does it grow more right?
+#
+#    <details><summary>Answer</summary>
+#
+#    No. By the formula above, the SD is 0.31 at $\varepsilon = 0.5$ and 1.16 at 2, where it should
+#    be 0.1. The histogram is smooth because many draws are kept, but it is a picture of the window,
+#    and hardly of the posterior. Only the mean is still right, by symmetry.
+#
+#    </details>
+#
 # 2. Lower it to 0.005. What goes wrong now? Can a larger $n$ mend it? Could a larger $n$ mend item
 #    1?
+#
+#    <details><summary>Answer</summary>
+#
+#    Only one proposal in a thousand is kept, so about ten draws, and the histogram is mostly noise.
+#    That is Monte Carlo error, and a larger $n$ mends it: 300,000 proposals leave about 300 draws.
+#    The fault in item 1 is bias. There a larger $n$ only gives the wrong SD to more digits.
+#
+#    </details>
+#
 # 3. Look for the $\varepsilon$ at which the ABC posterior is about 15% too wide. How does it
 #    compare with the posterior SD?
+#
+#    <details><summary>Answer</summary>
+#
+#    At $\varepsilon = 0.1$, the posterior SD itself, the ABC posterior's SD is
+#    $0.1\sqrt{4/3} = 0.115$. (Use a large $n$ to see this clearly.) At half that tolerance the
+#    excess is only 4%. So a tolerance is small when it is well below the summary's own sampling SD,
+#    which here is also 0.1.
+#
+#    </details>
 #
 # ### The error that the MCSE leaves out
 #
@@ -170,16 +232,33 @@ for epsilon in [0.02, 0.2, 1.0]:
 # Nor can we simply throw in everything. With several summaries we accept by the distance
 # $\sqrt{\sum_j (S_j - S_{\text{obs},j})^2}$, and each one added makes a near match rarer.
 #
-# They must also be on comparable **scales**. Suppose that 50 penguins have a mean mass of 3,700 g
+# There is also the matter of **scale**. Suppose that 50 penguins have a mean mass of 3,700 g
 # and a variance of $450^2\ \mathrm{g}^2$, and that we want the mean and SD of their population.
 # Rather than guess an $\varepsilon$, we keep the closest 0.5% of the simulations, as is usual in
 # practice.
 #
 # > **Predict.** The two summaries are sufficient. The exact posterior SD of the population mean is
-# > about 66 g. What will ABC give?
+# > about 66 g. What will ABC give, with the summaries just as they are?
+# >
+# > <details><summary>About 66 g</summary>
+# >
+# > Tempting, as sufficient summaries lose nothing. But that promise is for $\varepsilon = 0$, and
+# > says nothing of which simulations count as close.
+# >
+# > </details>
+# > <details><summary>A little more, perhaps 80 g</summary>
+# >
+# > That is what a tolerance usually costs, provided that the distance attends to both summaries.
+# >
+# > </details>
+# > <details><summary>Over 500 g</summary>
+# >
+# > Right. Compare the sizes of the two numbers that go into the distance.
+# >
+# > </details>
 
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 def mean_and_variance(theta, rng):
     masses = rng.normal(theta[:, [0]], theta[:, [1]], size=(len(theta), 50))
     return np.column_stack([masses.mean(axis=1), masses.var(axis=1, ddof=1)])
@@ -195,17 +274,21 @@ for ax, (title, scale) in zip(axes, scalings.items(), strict=True):
     ax.plot(*fit.samples.T, ".", markersize=4)
     ax.set(title=title, xlabel="population mean (g)", ylabel="population SD (g)")
     print(f"{title}: posterior SD of the population mean {fit.sd(0).brief}")
-plots.show(
-    "With raw summaries the mean spreads over its whole prior; with scaled ones it is pinned down."
-)
+plots.show("The kept values of the population mean and SD, with raw and with scaled summaries.")
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The variance is measured in hundreds of thousands, and the mean in thousands. So the raw distance
-# all but ignores the mean, and we learn little about it. The cure is to divide each summary by its
-# own spread over the simulations. `scale="mad"` uses the *median absolute deviation*, the median
-# distance from the median, which a few wild simulations cannot inflate. The scaled answer is still
-# a little too wide, as any tolerance makes it. (You may also pass a `distance=` function of your
-# own.)
+# all but ignores the mean, and on the left it spreads over its whole prior, whose SD is 577 g. On
+# the right, with the summaries on comparable scales, it is pinned down. That answer is still a
+# little too wide, as any tolerance makes it.
+#
+# </details>
+#
+# To scale the summaries, divide each by its own spread over the simulations. `scale="mad"` uses the
+# *median absolute deviation*, the median distance from the median, which a few wild simulations
+# cannot inflate. (You may also pass a `distance=` function of your own.)
 #
 # ## 4. More from the same simulations
 #
