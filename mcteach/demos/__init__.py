@@ -9,6 +9,7 @@ b'PNG'
 
 from .crude import error_bars, genetic_drift
 from .further import even_points, random_walk
+from .generators import lattice
 from .importance import light_tails, tail_probability
 from .inference import abc_tolerance, shuffling
 from .rejection import envelope
@@ -25,6 +26,7 @@ __all__ = [
     "error_bars",
     "even_points",
     "genetic_drift",
+    "lattice",
     "light_tails",
     "power_study",
     "random_walk",
