@@ -1,4 +1,4 @@
-"""The command: python -m book [OUT]."""
+"""The command: python -m book [OUT] [--live]."""
 
 import argparse
 import sys
@@ -8,6 +8,7 @@ from pathlib import Path
 from book import BookError
 
 TOOLS = ("mcteach", "sphinx", "myst_nb", "sphinx_book_theme", "sphinx-mathjax-offline")
+LIVE_TOOLS = ("jupyterlite_core", "jupyterlite_pyodide_kernel", "hatchling")
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -22,22 +23,46 @@ def main(arguments: list[str] | None = None) -> int:
         help="the folder that holds solutions/, notebooks/ and docs/ (default: this clone)",
     )
     parser.add_argument("--answers", action="store_true", help="include the problem sets' answers")
+    parser.add_argument(
+        "--live", action="store_true", help="add the browser edition, in which every cell runs"
+    )
+    parser.add_argument(
+        "--pyodide",
+        metavar="DIR_OR_URL",
+        help="where --live finds Pyodide (default: its official release, which is downloaded)",
+    )
     options = parser.parse_args(arguments)
+    if options.pyodide is not None and not options.live:
+        parser.error("--pyodide is for the browser edition, so add --live")
     out = (options.out or options.root / "build" / "book").resolve()
     try:
-        if missing := [name for name in TOOLS if find_spec(name) is None]:
-            raise BookError(
-                f"these are not installed: {', '.join(missing)}. Run `python run.py book`, "
-                'or `pip install -c constraints.txt -e ".[book]"`.'
-            )
+        require_tools(options.live)
+        from book.live.runtime import OFFICIAL
         from book.site import build
 
-        build(options.root.resolve(), out, options.answers)
+        pyodide = (options.pyodide or OFFICIAL) if options.live else None
+        build(options.root.resolve(), out, options.answers, pyodide)
     except (BookError, OSError) as error:
         print(f"The book was not built: {error}", file=sys.stderr)
         return 1
-    print(f"The book is built. Open {(out / 'index.html').as_uri()}")
+    if options.live:
+        print(
+            "The book is built. Its browser edition needs a web server. To try it, run\n"
+            f'    python -m http.server --bind 127.0.0.1 --directory "{out}"\n'
+            "and open http://127.0.0.1:8000"
+        )
+    else:
+        print(f"The book is built. Open {(out / 'index.html').as_uri()}")
     return 0
+
+
+def require_tools(live: bool) -> None:
+    if missing := [name for name in TOOLS + LIVE_TOOLS * live if find_spec(name) is None]:
+        command, extras = ("book --live", "book,live") if live else ("book", "book")
+        raise BookError(
+            f"these are not installed: {', '.join(missing)}. Run `python run.py {command}`, "
+            f'or `pip install -c constraints.txt -e ".[{extras}]"`.'
+        )
 
 
 if __name__ == "__main__":

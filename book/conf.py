@@ -11,14 +11,19 @@ extensions = [
     "sphinx.ext.napoleon",
     "book.links",
 ]
-include_patterns = ["index.md", "chapters/*.ipynb", "docs/**.md", "reference/*.rst"]
+if "live" in globals().get("tags", ()):  # Sphinx supplies the tags
+    extensions.append("book.live.buttons")
+include_patterns = ["index.md", "chapters/**.ipynb", "docs/**.md", "reference/*.rst"]
 
 # The Markdown that JupyterLab and GitHub render.
 myst_enable_extensions = ["amsmath", "dollarmath", "strikethrough", "tasklist"]
 myst_dmath_double_inline = True
 myst_dmath_allow_labels = False
 myst_heading_anchors = 6
-suppress_warnings = ["myst.strikethrough"]  # which only says that it needs HTML output
+suppress_warnings = [
+    "myst.strikethrough",  # which only says that it needs HTML output
+    "myst.header",  # a problem set goes from # to ###, and its page closes the gap
+]
 highlight_language = "none"
 smartquotes_action = "qD"  # leave ... as it is typed
 

@@ -13,7 +13,7 @@ from mcteach.course.chapters import PROBLEMS, course_files, is_problem_set, numb
 
 FIRST_FURTHER_CHAPTER = "10"
 # The manual's pages by reader, as in the README. Any other page is for users of the package.
-FOR_STUDENTS = ("install", "choosing", "glossary")
+FOR_STUDENTS = ("browser", "install", "choosing", "glossary")
 FOR_INSTRUCTORS = ("teaching", "homework", "platforms", "personal", "private", "gradescope", "book")
 FOR_AUTHORS = ("authoring", "checks")
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # one file, with its fonts

@@ -11,18 +11,26 @@ from sphinx.cmd.build import build_main
 
 from book import BookError
 from book.contents import write_sources
+from book.live import FOLDER
 
 RECORD = ".mcteach-book"  # lists the files that the last build wrote
 FORMAT = "mcteach book, format 1"
 
 
-def build(root: Path, out: Path, answers: bool = False) -> None:
-    """Build the course in `root` as a site in `out`, with or without the problem sets' answers."""
+def build(root: Path, out: Path, answers: bool = False, pyodide: str | None = None) -> None:
+    """Build the course in `root` as a site in `out`, with or without the problem sets' answers.
+
+    Given a folder or address as `pyodide`, add the browser edition, with the Pyodide found there.
+    """
     earlier_files(out)  # refuse the folder before the slow part
     with TemporaryDirectory(prefix="mcteach-book-") as temporary:
         work = Path(temporary).resolve()
         write_sources(root, work / "source", answers)
-        _run_sphinx(root, work)
+        if pyodide is not None:
+            from book.live.edition import build_edition  # which needs the live extra
+
+            build_edition(root, work / "html" / FOLDER, pyodide)
+        _run_sphinx(root, work, live=pyodide is not None)
         copy_site(work / "html", out)
 
 
@@ -59,11 +67,12 @@ def _record(out: Path, names: set[str]) -> None:
     (out / RECORD).write_text("\n".join([FORMAT, *sorted(names)]), encoding="utf-8")
 
 
-def _run_sphinx(root: Path, work: Path) -> None:
+def _run_sphinx(root: Path, work: Path, live: bool) -> None:
     source = work / "source"
     options = ["--fail-on-warning", "--keep-going", "--quiet", "--no-color"]
     options += ["--conf-dir", str(Path(__file__).parent), "--doctree-dir", str(work / "doctrees")]
     options += ["--define", f"course_root={root}"]
+    options += ["--tag", "live"] * live
     with redirect_stderr(io.StringIO()) as log:
         status = build_main([*options, str(source), str(work / "html")])
     if status:

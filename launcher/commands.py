@@ -14,7 +14,7 @@ from launcher.wheels import check_wheels
 
 ROOT = Path(__file__).resolve().parent.parent
 # Extras in pyproject.toml. A command that is not listed gets the developer's tools.
-DEVELOPER_TOOLS = frozenset({"test", "lint", "dask", "instructor", "book"})
+DEVELOPER_TOOLS = frozenset({"test", "lint", "dask", "instructor", "book", "live"})
 EXTRAS: dict[str, frozenset[str]] = {
     "lab": frozenset(),
     "check": frozenset(),
@@ -33,7 +33,7 @@ usage: python run.py COMMAND
                         (default: work), and OPTIONS such as --no-browser go to JupyterLab
   check NOTEBOOK        run one of your notebooks and list which exercises pass
   reset CHAPTER [DIR]   start a chapter again, keeping your version as a backup
-  book [ARGUMENTS]      build the course as a web site
+  book [ARGUMENTS]      build the course as a web site; with --live, one that runs in a browser
   assign ARGUMENTS      make a homework assignment (see: assign --help)
   grade ARGUMENTS       grade a folder of submitted notebooks (see: grade --help)
   jupyter ARGUMENTS     run Jupyter here; `jupyter lab` in a course folder is for marking by hand
@@ -170,6 +170,11 @@ def wait_for(command: list[str], environment: Environment, folder: Path) -> int:
             continue
 
 
+def extras_for(name: str, arguments: list[str]) -> frozenset[str]:
+    extras = EXTRAS.get(name, DEVELOPER_TOOLS)
+    return extras | {"live"} if name == "book" and "--live" in arguments else extras
+
+
 def main(arguments: list[str], root: Path = ROOT) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # as stderr does, for what a console can't show
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -183,7 +188,7 @@ def main(arguments: list[str], root: Path = ROOT) -> int:
     name, *rest = arguments
     try:
         environment = Environment(root)
-        environment.prepare(EXTRAS.get(name, DEVELOPER_TOOLS))
+        environment.prepare(extras_for(name, rest))
         return COMMANDS[name](environment, rest)
     except SetupError as error:
         print(f"\n{error}", file=sys.stderr)

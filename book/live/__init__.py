@@ -1,0 +1,7 @@
+"""The browser edition: JupyterLite beside the book. See docs/book.md.
+
+`runtime` fetches Pyodide, `wheels` packs the pure Python that it lacks, `edition` puts both in a
+JupyterLite site, and `buttons` links the book's pages to that site.
+"""
+
+FOLDER = "live"  # within the book
