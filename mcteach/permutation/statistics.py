@@ -56,7 +56,8 @@ def paired_t(x: Floats, y: Floats) -> Floats:
 
 def ks(x: Floats, y: Floats) -> Floats:
     nx, ny, pooled = x.shape[1], y.shape[1], np.hstack([x, y])
-    gaps = np.cumsum(np.where(np.argsort(pooled) < nx, ny, -nx), axis=1)  # nx ny (Fx − Fy)
+    steps = np.where(np.argsort(pooled) < nx, ny, -nx)
+    gaps = np.cumsum(steps, axis=1, dtype=np.int64)  # nx ny (Fx − Fy)
     last_of_ties = np.diff(np.sort(pooled[0]), append=np.inf) > 0
     return np.abs(gaps[:, last_of_ties]).max(axis=1) / (nx * ny)
 
