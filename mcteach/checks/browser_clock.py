@@ -35,11 +35,17 @@ class BrowserClock(Clock):
         stretch = slowness()
         super().__init__(stretch * one_call, stretch * in_all)
         self._events = 0
+        self._latest: tuple[Any, list[Any]] = (None, [])
 
     def call(self, answer: Any, args: list[Any]) -> Any:
         if self._time_is_up():
             raise OutOfTime
+        self._latest = answer, args
         return super().call(answer, args)
+
+    def call_again(self) -> Any:
+        """Repeat the latest call, to look into what went wrong."""
+        return self.call(*self._latest)
 
     @contextmanager
     def running(self) -> Iterator[None]:

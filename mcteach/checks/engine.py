@@ -14,7 +14,7 @@ import numpy as np
 import mcteach
 
 from .._core.resources import IN_BROWSER
-from . import chapters, problems
+from . import chapters, integers, problems
 from .attempt import CURRENT, Attempt
 from .browser_clock import BrowserClock
 from .clock import Clock, OutOfTime
@@ -125,7 +125,7 @@ def run_judge(
         help = help or f'mc.hint("{name}")'
         return Feedback(name, False, f"{gap} For help, run `{help}`.", attempted=False)
     except Mistake as mistake:
-        return Feedback(name, False, str(mistake), mistake=mistake.name)
+        return Feedback(name, False, _explained(mistake, attempt), mistake=mistake.name)
     except OutOfTime:
         if clock.expired == "call":
             stopped = f"Your function was stopped after {clock.one_call:g} seconds. Look for a "
@@ -139,8 +139,18 @@ def run_judge(
     finally:
         CURRENT.reset(token)
     if wrong := attempt.wrong_mcse:
-        return Feedback(name, False, str(wrong), mistake=wrong.name, only_mcse=True)
+        message = _explained(wrong, attempt)
+        return Feedback(name, False, message, mistake=wrong.name, only_mcse=True)
     return Feedback(name, True, confirmed)
+
+
+def _explained(mistake: Mistake, attempt: Attempt) -> str:
+    """A mistake's message, with a word on 32-bit integers where they may be its cause."""
+    clock = attempt.clock
+    if isinstance(clock, BrowserClock):
+        with contextlib.suppress(OutOfTime), _quiet(), clock.running():
+            return f"{mistake} {integers.advice(str(mistake), clock.call_again)}".strip()
+    return str(mistake)
 
 
 def hint(exercise: str, number: int = 1) -> Hint:
