@@ -32,14 +32,9 @@
 # **Time:** 90 minutes in a practical, and about 2 hours alone.
 
 # %%
-try:
-    import mcteach as mc
-    from mcteach import demos, models, plots
-except ImportError as error:
-    raise ImportError(
-        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
-        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
-    ) from error
+# No mcteach? Wrong kernel. Change it (Kernel menu), or run `python run.py lab` or `mcteach lab`.
+import mcteach as mc
+from mcteach import demos, models, plots
 
 import numpy as np
 from scipy import integrate, optimize, special, stats
@@ -51,9 +46,26 @@ from scipy import integrate, optimize, special, stats
 # $2/\pi = 0.6366$. As in chapter 01, we can draw uniformly on $(0, b)$ and average $b\,f(X)$.
 #
 # > **Predict.** We try $b = 5$, $b = 1$ and $b = 0.5$. Which has the smallest MCSE? Which is best?
+# >
+# > <details><summary>$b = 0.5$ has the smallest MCSE, but $b = 1$ is best</summary>
+# >
+# > Right. Only $b = 1$ covers the whole of $f$ and wastes no draws.
+# >
+# > </details>
+# > <details><summary>$b = 0.5$ has the smallest MCSE, so it is best</summary>
+# >
+# > Half right. An MCSE measures how much an estimate varies, and not whether it is aimed at the
+# > right number.
+# >
+# > </details>
+# > <details><summary>$b = 1$ has the smallest MCSE, and is best</summary>
+# >
+# > It is the best. But the values with $b = 0.5$ are half the size, and so is their SD.
+# >
+# > </details>
 
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 def f(x):
     return np.sin(np.pi * x) * (x < 1)
 
@@ -63,6 +75,8 @@ for b in [5, 1, 0.5]:
     print(f"uniform on (0, {b}):", mc.mean(b * f(rng.uniform(0, b, 10_000))))
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The first two are both right, but on $(0, 5)$ four draws in five land where $f$ is zero. That
 # barely relevant sampling has 22 times the variance, so it needs 22 times the draws. The third has
 # the smallest MCSE of all and is simply wrong: it never looks at half of the integral, and its
@@ -70,6 +84,8 @@ for b in [5, 1, 0.5]:
 #
 # So we are free to choose where to draw, the choice matters a great deal, and there is one way to
 # choose that is fatal.
+#
+# </details>
 #
 # ## 2. The importance sampling identity
 #
@@ -204,9 +220,36 @@ demos.tail_probability(gamma=2.5, delta=2.0, n=1_000)
 # **Things to try**
 #
 # 1. Set $\gamma$ and $\delta$ to 1.5. The event is not rare. How much does weighting gain?
+#
+#    <details><summary>Answer</summary>
+#
+#    A modest amount. The weighted interval is a little over a third as long as the crude one. The
+#    exact variances differ by a factor of 7.5, so 1,000 weighted draws are worth 7,500 crude ones.
+#
+#    </details>
+#
 # 2. Raise $\gamma$ to 3, then 4, keeping $\delta = \gamma$. What happens to each interval?
+#
+#    <details><summary>Answer</summary>
+#
+#    The crude interval becomes useless: it rests on an expected 1.3 hits at $\gamma = 3$, and at 4
+#    there is almost never a hit at all. The weighted one hardly changes. Its MCSE is about 6% of
+#    the truth at 3, and 7% at 4, because half of the draws still land in the event.
+#
+#    </details>
+#
 # 3. At $\gamma = 3$, try $\delta = 0.5$, 3 and 7, with a few seeds each. Too small a shift and too
 #    large a one both fail. Which gives the most confidently wrong answer, and are you warned?
+#
+#    <details><summary>Answer</summary>
+#
+#    The large shift. At $\delta = 0.5$ there are only about six hits, so the interval is wide, but
+#    it usually covers the truth. At $\delta = 7$ nearly every draw is a hit, but hardly any lands
+#    just above 3, where the probability is. Most seeds give a fraction of the truth, with an
+#    interval that falls well short of it, and an occasional one overshoots. Both failures nearly
+#    always carry the warning *not to be trusted*, while $\delta = 3$ is sound.
+#
+#    </details>
 #
 # For this proposal the variance has a closed form. Completing the square in
 # $\int_\gamma^\infty p^2/q\,dx$ gives
@@ -504,6 +547,13 @@ for advantage in [0, 0.06, 0.12]:
 #
 # Once it passes, call it a few times with $\gamma = 4.5$ and $n = 10{,}000$. Which estimator
 # usually *reports* the smaller MCSE?
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("2.1")` gives a nudge. When you have made your own attempt,
+# `mc.solution("2.1")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -531,6 +581,13 @@ mc.check("2.1", tail_estimates)
 # $\mathrm{N}(\delta, 1)$ estimates $\mathrm{P}(Z > \gamma)$ with the least variance. No simulation
 # is needed. Your function should work for any $\gamma$ from 0.5 to 30, where the probabilities
 # underflow but `stats.norm.logsf`, the log of the tail probability, does not.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("2.2")` gives a nudge. When you have made your own attempt,
+# `mc.solution("2.2")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -552,6 +609,13 @@ mc.check("2.2", best_shift)
 # values may be as low as $-1500$. `proposal` is a SciPy distribution such as `stats.t(4, 0, 1)`.
 # Return the self-normalised estimate of the mean of $\theta$, and its MCSE. Work from the formulas
 # of section 5 before you look back at its code.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("2.3")` gives a nudge. When you have made your own attempt,
+# `mc.solution("2.3")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -578,6 +642,13 @@ mc.check("2.3", posterior_mean)
 # As the proposal, make each task exponential with mean $m = \text{deadline}/d$, so that a typical
 # project just reaches the deadline. That distribution has density $e^{-x/m}/m$, and
 # `rng.exponential(m, shape)` draws from it. One draw is now a whole project: what is its weight?
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("2.4")` gives a nudge. When you have made your own attempt,
+# `mc.solution("2.4")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -602,6 +673,13 @@ mc.check("2.4", late_probability)
 # inside the tail". The MCSE is smaller than ours, and ten runs agree closely with one another. What
 # is being estimated? Would more draws reveal the problem? Why was it all right for *our* proposal
 # to leave out everything below 4.5?
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("2.5")` gives a nudge. When you have made your own attempt,
+# `mc.solution("2.5")` shows a model answer.
+#
+# </details>
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

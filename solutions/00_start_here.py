@@ -85,18 +85,45 @@ mc.proportion(triangle)
 # Our random numbers came from `rng`, a *generator*: a deterministic recipe whose output passes for
 # random. The *seed*, 1 above, says where the recipe starts.
 #
-# > **Predict.** Which of these four lines will be the same? By about how much will the others
-# > differ?
+# From time to time a box asks you to predict a result. Commit to an answer first, and then click it
+# to see how you did. The output of the cell below a box is folded away: run the cell, or click the
+# bar beneath it. Then open the explanation.
+#
+# > **Predict.** We repeat the experiment with the seeds 1, 1, 2 and 3. How will the four estimates
+# > compare?
+# >
+# > <details><summary>All four differ, since the draws are random</summary>
+# >
+# > Tempting, but the draws only look random. A recipe that starts at the same place gives the same
+# > numbers.
+# >
+# > </details>
+# > <details><summary>Two agree exactly, and the others differ in about the third decimal place</summary>
+# >
+# > Right. The same seed repeats the run, and another seed moves the estimate by something like its
+# > MCSE of 0.004.
+# >
+# > </details>
+# > <details><summary>All four agree, since 10,000 sticks are plenty</summary>
+# >
+# > Plenty for about two decimal places. The third is still a matter of luck, as the MCSE of 0.004
+# > says.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 for seed in [1, 1, 2, 3]:
     rng = np.random.default_rng(seed)
     print(f"seed {seed}:", mc.proportion(snap(10_000, rng).max(axis=1) < 0.5))
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The same seed gives the same answer, so that others can reproduce your work. Another seed moves
 # the estimate, typically by about one MCSE, and hardly changes the MCSE itself. No seed is better
 # than another, and a conclusion that changes with the seed is not a conclusion.
+#
+# </details>
 #
 # Make a generator once and *pass it* to the functions that need it, as we did with `snap`. A
 # function that seeds a new generator inside itself returns the same "random" result on every call.
@@ -114,8 +141,25 @@ demos.error_bars(n=1_000)
 #
 # 1. Move the seed. On average two of the forty intervals miss. In real work you have just one, and
 #    no dashed line or colour. Does anything else give the misses away?
+#
+#    <details><summary>Answer</summary>
+#
+#    No. An interval that misses is about as long as the others, and was computed just as correctly.
+#    It stands out here only because we have the truth, and 39 other runs, to compare it with. The
+#    95% is a promise about the method, and not about any one run.
+#
+#    </details>
+#
 # 2. Go from $n = 100$ to $n = 10{,}000$. A hundred times the work makes the intervals how much
 #    shorter? Over several seeds, do fewer of them miss?
+#
+#    <details><summary>Answer</summary>
+#
+#    Ten times shorter: the MCSE falls from 0.043 to 0.0043, as $1/\sqrt n$. But about two in forty
+#    still miss, and anything from none to five is ordinary. More work buys a shorter interval, not
+#    a surer one.
+#
+#    </details>
 #
 # ## Exercises
 #
@@ -123,8 +167,8 @@ demos.error_bars(n=1_000)
 # below it. The check calls your function many times and compares it with the truth, so any correct
 # method passes, unless the exercise names one. If you are stuck, add a cell (the **+** in the
 # toolbar) and run `mc.hint("0.1")`. A check hides anything that your function prints, so to debug
-# it, call it yourself in a new cell. Worked answers, to the written questions too, are in the
-# course's `solutions` folder.
+# it, call it yourself in a new cell. When you have made your own attempt, `mc.solution("0.1")`
+# shows a model answer. The written questions have them too.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 0.1: the shortest piece (3 min)

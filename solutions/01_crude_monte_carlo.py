@@ -216,8 +216,26 @@ plots.show("Coverage of the normal interval collapses below ten expected hits; W
 # average the 400 estimates and take the error of that.
 #
 # > **Predict.** Will the two summaries agree?
+# >
+# > <details><summary>Yes, apart from noise</summary>
+# >
+# > Tempting, as both are made from the same 400 errors. But errors have signs, and only one of the
+# > summaries lets them cancel.
+# >
+# > </details>
+# > <details><summary>No: the error of the average will be far smaller</summary>
+# >
+# > Right. Errors of opposite sign cancel in an average, and squares cannot.
+# >
+# > </details>
+# > <details><summary>No: the error of the average will be far larger</summary>
+# >
+# > It cannot be. The mean square is the square of the mean plus a variance, so the RMSE is always
+# > the larger.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 rng = np.random.default_rng(106)
 sizes, R = 10 ** np.arange(1, 8), 400
 errors = 4 * rng.binomial(sizes, np.pi / 4, size=(R, len(sizes))) / sizes - np.pi
@@ -229,21 +247,25 @@ ax = plots.figure()
 ax.loglog(sizes, np.sqrt(np.pi * (4 - np.pi) / sizes), "k--", linewidth=1, label="σ/√n")
 # The RMSE of R roughly normal errors has an MCSE of its own: about RMSE/√(2R).
 ax.errorbar(sizes, rmse, 1.96 * rmse / np.sqrt(2 * R), fmt="o", ms=4, label="RMSE of one run")
-ax.plot(sizes, error_of_average, "s:", color=plots.BAD, label="error of the runs' average")
-ax.plot(sizes, np.sqrt(np.pi * (4 - np.pi) / (R * sizes)), color=plots.MUTED, label="σ/√(400n)")
+ax.plot(sizes, error_of_average, "s:", color=plots.OTHER, label="error of the runs' average")
 ax.set(xlabel="darts in a run, n", ylabel="error in π")
-plots.show("The RMSE lies on the theoretical line; the error of the average lies far below it.")
+plots.show("The two summaries of the error against n, on log-log axes, with the line σ/√n.")
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The RMSE sits on the theoretical line, with error bars no bigger than the dots. The other curve is
 # a trap, and a common one. The average of 400 runs is really one run of $400n$ darts, so it makes
-# the method look typically $\sqrt{400} = 20$ times better than it is (the grey line). And each
-# point is one error, not a typical one, so by luck it can fall a long way further. To show how good
-# one run is, **square before you average**.
+# the method look typically $\sqrt{400} = 20$ times better than it is. And each point is one error,
+# not a typical one, so by luck it can fall a long way further. To show how good one run is,
+# **square before you average**.
 #
-# The slope is sobering: each extra correct digit costs a hundred times the work. But it lets us
-# plan. To reach a given MCSE we need $n = (\sigma/\mathrm{MCSE})^2$, with $\sigma$ taken from a
-# small *pilot* run. For the darts $\sigma = \sqrt{\pi(4-\pi)} = 1.64$, so an MCSE of 0.0001 takes:
+# </details>
+#
+# A slope of $-1/2$ is sobering: each extra correct digit costs a hundred times the work. But it
+# lets us plan. To reach a given MCSE we need $n = (\sigma/\mathrm{MCSE})^2$, with $\sigma$ taken
+# from a small *pilot* run. For the darts $\sigma = \sqrt{\pi(4-\pi)} = 1.64$, so an MCSE of 0.0001
+# takes:
 
 # %%
 print(f"{mc.replicates_needed(sd=1.64, mcse=0.0001):,} darts")
@@ -370,11 +392,28 @@ demos.genetic_drift(size=100, generations=100, n=1_000)
 # %% [markdown]
 # **Things to try**
 #
-# 1. Shrink the population to 10. The chance of loss levels off at 0.7. Why that number? (The mean
-#    frequency stays at 0.3, and in the end every island is at 0 or 1.)
+# 1. Shrink the population to 10. The chance of loss levels off at 0.7. Why that number?
+#
+#    <details><summary>Answer</summary>
+#
+#    Drift has no direction, so the mean frequency stays at 0.3. In the end every island is at 0 or
+#    1, and for the mean to be 0.3, a share 0.7 of them must be at 0. By generation 100 these small
+#    islands are nearly there: the exact chance is 0.697.
+#
+#    </details>
+#
 # 2. With 100 individuals, bring the generations down to 20, then 14. With no losses, which still
-#    says something, the MCSE or the Wilson interval? Try several seeds. (Even Wilson's misses too
-#    often when less than half a hit is expected: nothing replaces having enough hits.)
+#    says something, the MCSE or the Wilson interval? Try several seeds.
+#
+#    <details><summary>Answer</summary>
+#
+#    The Wilson interval. With no losses the estimate is $0 \pm 0$, which claims a certainty that we
+#    do not have. Wilson's runs from 0 to 0.0038, and holds the truth both at 20 generations
+#    (0.0018) and at 14 (0.00017). But at 14 a single loss, which about one seed in seven gives,
+#    lifts it just clear of the truth. Even Wilson's can miss too often when less than half a hit is
+#    expected: nothing replaces having enough hits.
+#
+#    </details>
 #
 # ## 5. A likelihood by simulation
 #
@@ -418,8 +457,26 @@ def exact_likelihood(counts):
 # In the other it climbs steeply.
 #
 # > **Predict.** Which likelihood will be estimated with the smaller *relative* error?
+# >
+# > <details><summary>That of the steady counts</summary>
+# >
+# > Right. Many simulated histories stay near these counts, so many terms share the work.
+# >
+# > </details>
+# > <details><summary>That of the rising counts</summary>
+# >
+# > Tempting, because its MCSE is the smaller number. But the likelihood is smaller still, and few
+# > histories climb so steeply.
+# >
+# > </details>
+# > <details><summary>Neither: both use 20,000 histories</summary>
+# >
+# > The same $n$ gives the same $\sqrt n$, but not the same $\sigma/\mu$. What counts is how many
+# > histories come near the data.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 rng = np.random.default_rng(109)
 for name, counts in [
     ("steady", {5: 17, 10: 12, 15: 20, 20: 23}),
@@ -431,11 +488,15 @@ for name, counts in [
     print(f"  in this run, the 20 largest terms make up {share:.0%} of the sum")
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The steady counts are estimated to about 2%. For the rising counts, a handful of the 20,000
 # histories supply most of the answer, which is what a warning about a "heavy tail" means (chapter
 # 03 explains the Pareto $k$ that measures it). We simulated without looking at the data, so nearly
 # all our histories are irrelevant to them: a rare event in disguise. Chapter 02 steers the
 # histories towards the data.
+#
+# </details>
 #
 # ## 6. The variance, on the fly
 #
@@ -444,9 +505,27 @@ for name, counts in [
 # suggests keeping a running sum and a running sum of squares.
 #
 # > **Predict.** Adding a constant does not change a variance. What will this give for $10^9 + Z$?
+# >
+# > <details><summary>1, to within Monte Carlo error</summary>
+# >
+# > So it would, in exact arithmetic. But the computer must find a difference of about $10^4$
+# > between two sums of about $10^{22}$.
+# >
+# > </details>
+# > <details><summary>An overflow error</summary>
+# >
+# > Floating-point numbers reach $10^{308}$, so there is room to spare. What runs out is digits, and
+# > that raises no error.
+# >
+# > </details>
+# > <details><summary>A number that has nothing to do with 1</summary>
+# >
+# > Right. The variance lies in digits that the squares are too large to keep.
+# >
+# > </details>
 
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 def variance_from_sums(values):
     total = squares = 0.0
     for x in values:
@@ -461,10 +540,14 @@ for offset in [0, 1e6, 1e9]:
     print(f"{offset:5g} + Z: variance {variance_from_sums(offset + z):.2f}")
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The true variance is 1, which 10,000 draws should find with an MCSE of 0.014. The algebra is right
 # and the last answer is rubbish; depending on the draws, it can be in the thousands or even
 # negative. A floating-point number holds about 16 digits. Each square is near $10^{18}$, so the
 # part we care about, of size 1, is rounded away before the subtraction begins.
+#
+# </details>
 #
 # **Welford's method** squares only deviations, which are small. It keeps the current mean and the
 # sum $S$ of squared deviations from it, and corrects both as each value arrives.

@@ -48,9 +48,25 @@ normal, cauchy = stats.norm(0, 1), stats.cauchy(0, 1)
 #
 # > **Predict.** We make 5,000 runs of $n = 1{,}000$. The estimator is unbiased. What share of the
 # > runs will come out below 1?
+# >
+# > <details><summary>About half</summary>
+# >
+# > Tempting, but that confuses the mean with the median. Unbiasedness fixes only the mean.
+# >
+# > </details>
+# > <details><summary>About two in three</summary>
+# >
+# > The right direction, for a skewed estimator. But these weights are skewed far more than that.
+# >
+# > </details>
+# > <details><summary>More than nine in ten</summary>
+# >
+# > Right. Nearly every run is a little too low, and a very few are enormously too high.
+# >
+# > </details>
 
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 def bell(x, s):
     """The N(0, s²) density."""
     return np.exp(-((x / s) ** 2) / 2) / (s * np.sqrt(2 * np.pi))
@@ -67,7 +83,7 @@ print("share of runs below 0.85:", mc.proportion(estimates < 0.85).brief)
 print("share of runs above 1.5: ", mc.proportion(estimates > 1.5).brief)
 print("coverage of the interval:", mc.proportion(np.abs(estimates - 1) <= 1.96 * mcses).brief)
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 left, right = plots.figure(2)
 plots.repeated_estimates(np.minimum(estimates, 2), 1, ax=left, color=plots.PROPOSAL, bins=70)
 left.set(xlabel="estimate (those above 2 are drawn at 2)", title="5,000 short runs")
@@ -75,9 +91,11 @@ for i, color in enumerate([plots.PROPOSAL, plots.GOOD, plots.OTHER]):
     run = terms[1000 * i : 1000 * (i + 1)].ravel()  # the same draws, strung together
     plots.running_estimate(run, 1, ax=right, color=color, label=f"run {i + 1}", start=100)
 right.set(ylim=(0.6, 1.5), title="Three long runs, with 95% bands")
-plots.show("Most estimates fall near 0.85, with a long right tail. Long runs jump and then decay.")
+plots.show("A histogram of the 5,000 estimates, beside the running estimates of three long runs.")
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The median run gives about 0.85, and about one in a hundred gives more than 1.5. Unbiasedness is a
 # statement about the *mean* of all possible runs, and here that mean is held up by runs so rare and
 # so huge that even 5,000 tries do not include them. On the right, each long run drifts along too
@@ -88,6 +106,10 @@ plots.show("Most estimates fall near 0.85, with a long right tail. Long runs jum
 # 1,000, but 15% of the target lies further out. A run that has not been there misses that part of
 # the area. It has also seen no large weights, so it reports a *small* MCSE. The estimate and its
 # error bar fail together, for the same reason.
+#
+# </details>
+#
+# Here are the two densities, and the weight that each draw is given.
 
 # %%
 x = np.linspace(-6, 6, 400)
@@ -213,8 +235,20 @@ pd.DataFrame({name: table.apply(usual_range) for name, table in tables.items()})
 #
 # > **Predict.** Below are the excellent estimate of $\mathrm{P}(Z > 3)$ from chapter 02, and an
 # > estimate of a Cauchy tail probability from $\mathrm{N}(0, 3^2)$. Which has the larger ESS?
+# >
+# > <details><summary>That of $\mathrm{P}(Z > 3)$</summary>
+# >
+# > Tempting, as it is much the better estimate. But the ESS asks only whether the weights are even,
+# > and never looks at $h$.
+# >
+# > </details>
+# > <details><summary>That of the Cauchy tail</summary>
+# >
+# > Right. A typical run never goes far enough out to meet a large weight, so its weights look even.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 wide = stats.norm(0, 3)
 problems = {  # h, target, proposal, truth
     "E[Z²] from N(0, 2²)": (np.square, normal, stats.norm(0, 2), 1),
@@ -249,6 +283,8 @@ def percentage(hits):
 pd.DataFrame(records).groupby("problem", sort=False).agg(percentage)
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The first three rows keep their promise of 95% coverage, within Monte Carlo error, and the last
 # does not. Now read across.
 #
@@ -265,6 +301,8 @@ pd.DataFrame(records).groupby("problem", sort=False).agg(percentage)
 # The two Cauchy rows settle the matter. They have the same target and the same proposal, so the
 # same kind of weights, yet one estimate is fine and the other is not. *No* function of the weights
 # alone can tell them apart.
+#
+# </details>
 #
 # ### Judge the terms
 #
@@ -359,9 +397,27 @@ systematic(np.array([5.0, 0.1, 2.0, 0.4, 0.3, 0.2]), np.random.default_rng(306))
 # $\mathrm{N}(0, 0.6^2)$, defended with a tenth of $\mathrm{N}(0, 2^2)$.
 #
 # > **Predict.** Which will have the least spread? Which will be centred on the truth?
+# >
+# > <details><summary>Truncation or smoothing wins on both counts</summary>
+# >
+# > They do cut the spread. But they do it by lowering the largest weights, which pulls a low
+# > estimate lower.
+# >
+# > </details>
+# > <details><summary>Resampling wins, as it leaves equal weights</summary>
+# >
+# > The weights are equal only because the heavy draws have been copied. Nothing new has been learnt
+# > about the target.
+# >
+# > </details>
+# > <details><summary>The defensive mixture wins on both counts</summary>
+# >
+# > Right. It is the only one of the four that changes where the draws fall.
+# >
+# > </details>
 
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 rng = np.random.default_rng(307)
 n, results = 1000, []
 for _ in range(500):
@@ -383,7 +439,7 @@ errors = pd.DataFrame(results) - 1
 ax = plots.figure()
 ax.boxplot(errors + 1, tick_labels=errors.columns, medianprops={"color": plots.BAD}, sym=".")
 plots.truth_line(1, ax=ax).set(ylabel="estimate of E[Z²]", yscale="log")
-plots.show("Box plots of five estimators. Only the defensive one is both tight and centred on 1.")
+plots.show("Box plots of 500 estimates by each of the five methods, with the truth marked.")
 pd.DataFrame(
     {
         "bias": errors.apply(lambda e: mc.mean(e).brief),
@@ -393,6 +449,8 @@ pd.DataFrame(
 )
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The mean squared error is the variance plus the square of the bias. (In the first two rows a few
 # wild runs dominate it, so take those error bars as rough.)
 #
@@ -406,6 +464,8 @@ pd.DataFrame(
 # - The defensive mixture removes the bias *and* most of the variance, at the same cost. **The cure
 #   for a bad proposal is a better proposal.**
 #
+# </details>
+#
 # The demo makes a plain estimate of $\mathrm{E}[Z^2] = 1$ from $\mathrm{N}(0, s^2)$, defended with
 # a share $\alpha$ of $\mathrm{N}(0, 2^2)$.
 
@@ -416,9 +476,38 @@ demos.light_tails(scale=0.5, share=0.0, n=10_000)
 # **Things to try**
 #
 # 1. Step through ten seeds. How often does the band end on the truth? How often are you warned?
+#
+#    <details><summary>Answer</summary>
+#
+#    The band ends on the truth only about half the time, where it promises 95%, and the misses are
+#    too low. You are warned on practically every seed, even those that happen to land well. The
+#    warning is about the method, which is just as bad on a lucky day.
+#
+#    </details>
+#
 # 2. Raise $s$ slowly. On the left, watch for the point at which the proposal's tails rise above the
 #    target's. The variance is finite from $s = 0.71$: is all well as soon as you pass that?
+#
+#    <details><summary>Answer</summary>
+#
+#    The proposal's tails rise above the target's only beyond $s = 1$. Just past 0.71 the variance
+#    is finite, but rare large terms still carry much of it. At $s = 0.8$ the warning has gone and
+#    the band usually ends on the truth, yet the running estimate still moves in jolts, and its MCSE
+#    is some three times that at $s = 1.2$. Things improve by degrees: a finite variance is the
+#    least that we should ask.
+#
+#    </details>
+#
 # 3. Go to $s = 0.3$, then add a defensive share of 0.05. What has changed on the left?
+#
+#    <details><summary>Answer</summary>
+#
+#    The proposal has grown shoulders. Instead of plunging, its log density levels off and passes
+#    above the target's in both tails, so the weights are bounded. On the right, an estimate that
+#    was typically a third of the truth settles on 1, with an MCSE of about 0.05. One draw in twenty
+#    has done that.
+#
+#    </details>
 #
 # ## 5. What no diagnostic can see
 #

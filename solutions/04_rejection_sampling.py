@@ -217,10 +217,36 @@ demos.envelope(rate=1.0, multiple=1.0, n=3_000)
 #
 # 1. Raise the multiple to 2. What happens to the acceptance rate? And to the shape of the
 #    histogram?
+#
+#    <details><summary>Answer</summary>
+#
+#    The acceptance rate halves, from 0.76 to 0.38, since it is $1/M$. The histogram keeps its
+#    shape, and is only a little rougher for having half the draws. A bound that is too high costs
+#    time, and nothing else.
+#
+#    </details>
+#
 # 2. With the multiple at 1, vary $\lambda$. Where does the envelope touch the target? Which rate is
 #    best?
+#
+#    <details><summary>Answer</summary>
+#
+#    It touches at $x = \lambda$, where the ratio $p/q$ is largest. The bound there is
+#    $\sqrt{2/\pi}\,e^{\lambda^2/2}/\lambda$, which is least at $\lambda = 1$: then 76% are
+#    accepted, against 63% at 0.6 and 56% at 1.6.
+#
+#    </details>
+#
 # 3. Set $n$ to 10,000 and the multiple to 0.5. The acceptance rate has never been better. What is
 #    wrong?
+#
+#    <details><summary>Answer</summary>
+#
+#    About 93% are accepted, but the envelope lies *under* the target for all $x$ below 2.2. There
+#    every proposal is accepted, so the histogram has the shape of the exponential: too many draws
+#    near 0 and too few near 1. More draws only make the wrong shape clearer.
+#
+#    </details>
 #
 # ## 4. A bound that is too low
 #
@@ -242,9 +268,27 @@ demos.envelope(rate=1.0, multiple=1.0, n=3_000)
 #
 # > **Predict.** The grid's spacing is 0.01, and the spike's SD is 0.002. How much of the spike will
 # > the draws show?
+# >
+# > <details><summary>All of it, since the proposals are not confined to the grid</summary>
+# >
+# > The proposals do land on the spike. But none can be accepted more than once, however high the
+# > target is there.
+# >
+# > </details>
+# > <details><summary>A small part of it</summary>
+# >
+# > Right. The nearest grid points are 2.5 SDs from the peak, and the spike is cut off at their
+# > height.
+# >
+# > </details>
+# > <details><summary>None of it</summary>
+# >
+# > Nearly, but the grid does catch the foot of the spike, and what lies below that height survives.
+# >
+# > </details>
 
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 def spiky(x):
     return 0.8 * stats.beta.pdf(x, 2, 2) + 0.2 * stats.norm.pdf(x, 0.655, 0.002)
 
@@ -261,18 +305,22 @@ print(f"bound from the grid {grid_bound:.2f}, height of the spike {spiky(0.655):
 print(f"P(0.645 < X < 0.665): exact {exact:.3f}")
 print("from the draws:", mc.proportion(abs(draws - 0.655) < 0.01))
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 ax, x, grid = plots.figure(height=3), np.linspace(0.6, 0.7, 500), np.linspace(0.6, 0.7, 11)
 ax.plot(x, spiky(x), color=plots.TARGET, label="target")
 ax.plot(grid, spiky(grid), "k.", label="grid points")
 ax.axhline(grid_bound, color=plots.PROPOSAL, label="bound from the grid")
 ax.set(xlabel="x (a close-up)", ylabel="density")
-plots.show("A tall, narrow spike stands between two grid points, far above the grid's maximum.")
+plots.show("A close-up of the target near the spike, with the grid points and their bound.")
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The grid stepped over the peak, and most of the spike is gone. The estimate is out by dozens of
 # MCSEs, and it carries no warning, since the draws are a perfectly good sample of the wrong thing.
 # A maximum over a grid is never too high, and is too low unless a grid point hits the peak.
+#
+# </details>
 #
 # ### A proposal with light tails
 #
@@ -345,8 +393,26 @@ for name, proposal, bound in [
 # is largest at the origin, where it is $s^d$.
 #
 # > **Predict.** In one dimension, 83% of the proposals are accepted. How many in fifty?
+# >
+# > <details><summary>About half</summary>
+# >
+# > Tempting, as the proposal is nearly right in each coordinate. But it has to be lucky in all
+# > fifty at once.
+# >
+# > </details>
+# > <details><summary>About 1 in 60</summary>
+# >
+# > That is 83% divided by 50. The cost is not shared out among the dimensions: each one
+# > *multiplies* it.
+# >
+# > </details>
+# > <details><summary>About 1 in 9,000</summary>
+# >
+# > Right. The rate is $1/M$, and each dimension multiplies $M$ by 1.2.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 rng = np.random.default_rng(411)
 dimensions, rates = np.array([1, 5, 10, 20, 30, 40, 50]), []
 for d in dimensions:
@@ -356,17 +422,20 @@ for d in dimensions:
     rates.append(mc.proportion(rng.random(200_000) <= chance))
 
 ax = plots.estimates_at(dimensions, rates, color=plots.GOOD, label="simulated, with 95% interval")
-ax.semilogy(dimensions, 1.2**-dimensions, "k--", linewidth=1, label="1/1.2ᵈ")
+bounds = (normal.pdf(0) / stats.norm(0, 1.2).pdf(0)) ** dimensions
+ax.semilogy(dimensions, 1 / bounds, "k--", linewidth=1, label="exact, 1/M")
 ax.set(xlabel="dimension d", ylabel="acceptance rate")
-plots.show(
-    "The acceptance rate falls along a straight line on a log scale, to 1 in 9,000 at d = 50."
-)
+plots.show("The simulated and exact acceptance rates against the dimension, on a log scale.")
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # One in 9,100. In a hundred dimensions it is one in 83 million, and this for a proposal that is
 # nearly right in every direction. Rejection is a tool for one dimension, or a few.
 # `mc.rejection_sample` has a budget of proposals, and stops with advice when it can see that the
 # budget will not be enough.
+#
+# </details>
 #
 # ## 6. Reject, or weight? (optional)
 #

@@ -78,22 +78,46 @@ print("antithetic:", mc.mean(pair_means).brief)
 #
 # You may hear that "antithetic pairs halve the variance". There is nothing special about a half.
 # Any $h$ splits into an *odd* part, which changes sign with $z$, and an *even* part, which does
-# not. Pairing cancels the odd part exactly, and evaluates the even part twice over.
+# not, and pairing treats the two very differently.
 #
-# > **Predict.** What will pairing do to $\mathrm{E}[Z^3]$? To $\mathrm{E}[Z^2]$?
+# > **Predict.** What will pairing do to our estimates of $\mathrm{E}[Z^3]$ and $\mathrm{E}[Z^2]$?
+# >
+# > <details><summary>It helps with both</summary>
+# >
+# > That would need $\rho < 0$ for both. But what is the correlation between $Z^2$ and $(-Z)^2$?
+# >
+# > </details>
+# > <details><summary>It makes the first exact, and leaves the second as it was</summary>
+# >
+# > Half right. The partner of $Z^2$ tells us nothing new, but it still uses up one of our $n$
+# > evaluations.
+# >
+# > </details>
+# > <details><summary>It makes the first exact, and the second worse</summary>
+# >
+# > Right. The correlation $\rho$ is $-1$ for the cube and $+1$ for the square.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 rng = np.random.default_rng(502)
 for name, h in [("odd,  Z³", lambda z: z * z * z), ("even, Z²", np.square)]:
     crude, paired = mc.expectation(h, normal, n, rng=rng), mc.antithetic(h, normal, n, rng=rng)
     print(f"{name}: crude {crude.brief:15} antithetic {paired.brief}")
 
 # %% [markdown]
-# For an odd $h$ the variance falls to zero. For an even one it *doubles*, since half of our
-# evaluations are repeats. One safe rule is that pairing never hurts when $h$ is monotone, always
-# rising or always falling, in each of its independent inputs.
+# <details><summary>Explanation</summary>
 #
-# There is a second trap. Hand all $n$ values to the usual formula, as if they were independent, and
+# Pairing cancels the odd part exactly, and evaluates the even part twice over. So for an odd $h$
+# the variance falls to zero. For an even one it *doubles*, since half of our evaluations are
+# repeats.
+#
+# </details>
+#
+# One safe rule is that pairing never hurts when $h$ is monotone, always rising or always falling,
+# in each of its independent inputs.
+#
+# The MCSE holds a trap. Hand all $n$ values to the usual formula, as if they were independent, and
 # it reports the crude MCSE whatever $\rho$ is. That hides a gain, and it hides a loss, which is
 # worse. The demo shows both MCSEs for $h(z) = (z + b)^2$, which is even at $b = 0$ and ever more
 # nearly a straight line as $b$ grows.
@@ -105,9 +129,35 @@ demos.antithetic_pairs(shift=2.0, n=1_000)
 # **Things to try**
 #
 # 1. Slide $b$ down to 0, watching the scatter plot. At what $b$ does pairing start to hurt?
+#
+#    <details><summary>Answer</summary>
+#
+#    Below $b = 1/\sqrt2 = 0.71$. The variance ratio is $b^2 + 1/2$, which is 0.99 at the slider's
+#    0.7. On the way down, the scatter plot bends from a falling curve into a hairpin, and at
+#    $b = 0$ closes into the rising diagonal, where each partner is a copy.
+#
+#    </details>
+#
 # 2. At $b = 0$, compare the right MCSE with the one that ignores the pairing. Which way does the
 #    mistake go?
+#
+#    <details><summary>Answer</summary>
+#
+#    The dangerous way. Ignoring the pairing gives about 0.045 at $n = 1{,}000$, where the right
+#    MCSE is about 0.063. It counts 500 different values as 1,000, and so is too small by a factor
+#    of $\sqrt2$.
+#
+#    </details>
+#
 # 3. Does changing $n$ change the variance ratio?
+#
+#    <details><summary>Answer</summary>
+#
+#    No. Both variances fall as $1/n$, so the two histograms narrow together, as the horizontal
+#    scale shows. The ratio belongs to $h$: a method of this kind changes the $\sigma$ in
+#    $\sigma/\sqrt n$, and not the $\sqrt n$.
+#
+#    </details>
 #
 # ## 2. Control variates
 #
@@ -463,9 +513,26 @@ option
 # a distance. The order is not fixed, though. Here is $\mathrm{E}[\cos Z] = e^{-1/2}$.
 #
 # > **Predict.** Cosine is even. What will antithetic pairs do? What will $Z$ do as a control?
+# >
+# > <details><summary>Pairs will hurt, and the control will do nothing</summary>
+# >
+# > Right. Each partner repeats a value, and $Z$ is uncorrelated with $\cos Z$.
+# >
+# > </details>
+# > <details><summary>Both will help a little</summary>
+# >
+# > Both work on the odd part of $h$: pairs cancel it, and the control $Z$ removes its linear piece.
+# > The cosine has none.
+# >
+# > </details>
+# > <details><summary>Both will hurt</summary>
+# >
+# > Pairs do. But a useless control gets a fitted coefficient near zero, and so does almost no harm.
+# >
+# > </details>
 
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 def cosine_with_control(n, rng):
     z = rng.normal(size=n)
     return mc.control_variate(np.cos(z), z, 0)
@@ -479,15 +546,17 @@ methods = {
 }
 cosine = mc.compare_estimators(methods, 1000, repeats=400, truth=np.exp(-0.5), rng=515)
 plots.comparison(cosine)
-plots.show(
-    "For the cosine, antithetic pairs double the variance, the control does nothing, and strata help."
-)
+plots.show("The four methods compared on the cosine, over 400 runs of each.")
 cosine
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # Pairing makes things worse, with an exact ratio of 1/2. The control is uncorrelated with $h$ and
 # does nothing: its exact ratio is 1, though a measured one can stray by 20%. Every method's
 # intervals still cover about 95% of the time: a right MCSE reports a loss as faithfully as a gain.
+#
+# </details>
 #
 # **Cost counts too.** Equal evaluations are fair when $h$ is the expensive part. Otherwise divide
 # the variance ratio by the ratio of running times. A method that halves the variance and triples

@@ -27,6 +27,7 @@ from book.contents import parts, write_sources
 from book.reference import MODULES, public
 from book.site import RECORD, copy_site
 from mcteach.checks.engine import exercises
+from mcteach.course.authoring.folds import is_folded
 from mcteach.course.authoring.source import tag
 from mcteach.course.chapters import chapter_files
 
@@ -51,7 +52,7 @@ SURVEY = """async () => {
     const closed = {
         overflow: overflow(),
         code: code(shown(".cell_input pre")),
-        leaks: shown(".fold > :not(summary)").length,
+        leaks: shown("article details > :not(summary)").length,
     };
     all("details").forEach(fold => fold.open = true);
     const prose = document.querySelector("article, main").cloneNode(true);
@@ -70,6 +71,7 @@ SURVEY = """async () => {
         prose: prose.textContent,
         figures: all(".cell_output img").map(e => [e.alt, e.naturalWidth > 0]),
         solutions: all(".fold-solution").map(e => e.textContent),
+        results: all(".fold-result").map(e => e.querySelectorAll(".cell_output").length),
         hints: all(".fold-hint > div").map(e => e.textContent.trim()),
         download: document.querySelector("article a.download")?.href,
     };
@@ -202,6 +204,28 @@ def test_a_reader_sees_the_students_code_and_no_answer(pages):
         given = [next(starters) if tag(c) else c for c in code if tag(c) in (None, "starter")]
         assert page.closed["code"] == [cell.source.strip() for cell in given]
         assert page.closed["leaks"] == 0
+
+
+def test_the_result_of_each_prediction_is_in_a_fold(pages):
+    for chapter in CHAPTERS:
+        folded = [c for c in cells_of("solutions", chapter) if is_folded(c) and c.outputs]
+        results = pages[f"chapters/{chapter}.html"].results
+        assert len(results) == len(folded) and all(results), chapter
+
+
+def test_a_prediction_opens_by_keyboard(reader):
+    page = reader.page
+    page.goto(f"{reader.url}chapters/00_start_here.html")
+    page.locator("blockquote summary").last.focus()
+    for text in ("seed 2:", "The same seed gives the same answer"):
+        answer = page.locator("details", has_text=text).locator("> :not(summary)").first
+        expect(answer).to_be_hidden()
+        for _ in range(3):  # code that is too wide for the page is a stop on the way
+            page.keyboard.press("Tab")
+            if page.locator("summary:focus").count():
+                break
+        page.keyboard.press("Enter")
+        expect(answer).to_be_visible()
 
 
 def test_each_exercise_has_its_hints_and_one_solution(pages):

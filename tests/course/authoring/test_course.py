@@ -10,6 +10,7 @@ import jupytext
 import nbformat
 import pytest
 
+from mcteach.course.authoring.folds import is_folded, missing_folds
 from mcteach.course.authoring.outputs import require_same_lessons, require_verdict
 from mcteach.course.authoring.pairs import py_text
 from mcteach.course.authoring.source import METADATA, read_source, sources, tag
@@ -36,7 +37,7 @@ def read(path):
 
 
 def inputs(notebook):
-    return [(cell.cell_type, tag(cell), cell.source) for cell in notebook.cells]
+    return [(cell.cell_type, tag(cell), is_folded(cell), cell.source) for cell in notebook.cells]
 
 
 def outputs(notebook):
@@ -87,6 +88,17 @@ def test_student_copy_holds_no_answers(name):
         assert tag(cell) != "solution"
         assert tag(cell) != "written" or cell.source == INVITATION
         assert tag(cell) != "starter" or "..." in cell.source
+
+
+@each_chapter
+def test_predictions_and_things_to_try_are_folded(name):
+    assert missing_folds(read_source(ROOT / "solutions" / f"{name}.py")) == []
+
+
+@each_notebook
+def test_a_folded_result_has_nothing_for_jupyterlab_to_preview(path):
+    for cell in filter(is_folded, read(path).cells):
+        assert not cell.outputs or cell.outputs[0].get("data") == {}, REBUILD
 
 
 def exercises_in(name):
