@@ -31,6 +31,7 @@ usage: python run.py COMMAND
 
   lab [DIR] [OPTIONS]   open the course in JupyterLab; your notebooks are kept in DIR
                         (default: work), and OPTIONS such as --no-browser go to JupyterLab
+  check [DIR]           show your progress through the work folder, and what to do next
   check NOTEBOOK        run one of your notebooks and list which exercises pass
   reset CHAPTER [DIR]   start a chapter again, keeping your version as a backup
   book [ARGUMENTS]      build the course as a web site; with --live, one that runs in a browser
@@ -55,6 +56,14 @@ def lab(environment: Environment, arguments: list[str]) -> int:
     if os.name == "posix":  # become the server, so that every signal reaches it
         os.execve(command[0], command, environment.variables())
     return wait_for(command, environment, Path.cwd())
+
+
+def check(environment: Environment, arguments: list[str]) -> int:
+    words = [word for word in arguments if not word.startswith("-")]
+    timeouts = [word for word in arguments if word.startswith("--t") and "=" not in word]
+    if len(words) <= len(timeouts):  # each --timeout takes one word, so none is left for a path
+        arguments = [str(environment.root / "work"), *arguments]
+    return pass_on("check", environment, arguments)
 
 
 def reset(environment: Environment, arguments: list[str]) -> int:
@@ -140,7 +149,7 @@ def wheels(environment: Environment, arguments: list[str]) -> int:
 
 COMMANDS: dict[str, Callable[[Environment, list[str]], int]] = {
     "lab": lab,
-    "check": partial(pass_on, "check"),
+    "check": check,
     "reset": reset,
     "book": book,
     "assign": partial(pass_on, "assign"),

@@ -51,9 +51,18 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     )
     command.set_defaults(run=run_reset)
 
-    summary = "Run a notebook, without changing it, and list which exercises pass."
+    summary = "Show your progress through a work folder, or one notebook. No notebook is changed."
     command = commands.add_parser("check", help=summary, description=summary)
-    command.add_argument("notebook", metavar="NOTEBOOK", help="a saved .ipynb file")
+    command.add_argument(
+        "notebook",
+        metavar="NOTEBOOK_OR_DIR",
+        nargs="?",
+        help="a saved .ipynb file, or a work folder "
+        f"(default: the one you are in, or else {DEFAULT_FOLDER})",
+    )
+    command.add_argument(
+        "--again", action="store_true", help="for a folder: run every edited notebook afresh"
+    )
     command.add_argument(
         "--timeout",
         metavar="SECONDS",
@@ -92,18 +101,26 @@ def run_lab(parsed: argparse.Namespace) -> int:
     return 0
 
 
-def run_reset(parsed: argparse.Namespace) -> int:
+def usual_folder() -> str:
     # JupyterLab's terminal opens inside the work folder.
-    folder = full_path(parsed.folder or ("." if workfolder.RECORD.exists() else DEFAULT_FOLDER))
+    return "." if workfolder.RECORD.exists() else DEFAULT_FOLDER
+
+
+def run_reset(parsed: argparse.Namespace) -> int:
+    folder = full_path(parsed.folder or usual_folder())
     print(*reset(parsed.chapter, folder), f"Your notebooks are in {folder}", sep="\n")
     return 0
 
 
 def run_check(parsed: argparse.Namespace) -> int:
-    from mcteach.course.student.progress import check_notebook  # slow to import
+    from mcteach.course.student import overview, progress  # slow to import
 
-    lines, finished = check_notebook(full_path(parsed.notebook), parsed.timeout)
-    print(*lines, sep="\n")
+    path = full_path(parsed.notebook or usual_folder())
+    if path.is_dir() or not parsed.notebook:
+        finished = overview.check_folder(path, parsed.timeout, parsed.again)
+    else:
+        lines, finished = progress.check_notebook(path, parsed.timeout)
+        print(*lines, sep="\n")
     return 0 if finished else 1
 
 

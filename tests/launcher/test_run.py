@@ -420,6 +420,14 @@ def test_benchmarks_are_listed_when_none_or_an_unknown_one_is_named(ready, scrip
     assert "no benchmark 'area/problems'" in error and error.endswith("  area/speed\n")
 
 
+@pytest.mark.parametrize("options", [[], ["--again"], ["--timeout", "5"], ["--timeout=5"]])
+def test_check_goes_to_the_work_folder_unless_given_a_path(ready, programs, options):
+    commands.main(["check", *options], ready.root)
+    commands.main(["check", *options, "mine"], ready.root)
+    passed = [command[command.index("check") + 1 :] for command in programs]
+    assert passed == [[str(ready.root / "work"), *options], [*options, "mine"]]
+
+
 def test_lint_runs_every_tool_and_fails_if_one_does(ready, programs):
     assert commands.main(["lint"], ready.root) == 1
     expected = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]

@@ -20,6 +20,8 @@ UNATTEMPTED, MISSING, NEEDS_ID = "not attempted", "check cell missing", "waiting
 VERDICTS = {"passed": PASSED, "not yet right": WRONG, "not attempted yet": UNATTEMPTED}
 LATER = "judged after you hand in"  # by a hidden judge
 VERDICTS[LATER] = LATER
+DONE = (PASSED, WRITTEN, LATER)
+STATUSES = (*DONE, WRONG, UNATTEMPTED, MISSING, NEEDS_ID)
 
 CHECK_CALL = re.compile(rf"""^[^#\n]*\bcheck\(\s*(?:exercise=)?(?:["']|(?=\d))({ID})""", re.M)
 PERSONAL_CHECK = re.compile(r"""^[^#\n]*\bproblem\(\s*["'](V\d+)["'](?=(?s:.*)\.check\()""", re.M)
@@ -37,6 +39,17 @@ class Exercise:
 
 def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
     """The lines of the report, and whether every exercise is passed or written."""
+    statuses, notes = judge(path, seconds)
+    lines = [
+        f"{title(name)}: {status}. {text}".rstrip() for name, (status, text) in statuses.items()
+    ]
+    counts = Counter(status for status, _ in statuses.values())
+    summary = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
+    return [*lines, *notes, "", f"In all: {summary}."], set(counts) <= set(DONE)
+
+
+def judge(path: Path, seconds: float) -> tuple[dict[str, tuple[str, str]], list[str]]:
+    """Each exercise's status and message, and lines on whatever else is amiss."""
     cells = read_cells(path)
     exercises = find_exercises(cells)
     original = _original(path, cells)
@@ -56,7 +69,7 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
     no_id = asked and not typed_id(code.values())
 
     lines: list[str] = []
-    counts: Counter[str] = Counter()
+    statuses = {}
     for name in sorted(exercises, key=course_order):
         exercise = exercises[name]
         status, message = PASSED, ""
@@ -71,8 +84,7 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
             if assignment and blank and status == WRITTEN:
                 warnings.append(f"Cell {blank[0] + 1} is blank. Put your answer to {name} in it.")
             message = "The function passed. " * passed + message
-        counts[status] += 1
-        lines.append(f"{title(name)}: {status}. {message}".rstrip())
+        statuses[name] = status, message
     faults = [
         f"  Cell {index + 1} (`{first_line(code[index])}`) {outcome.fault}"
         for index, outcome in outcomes.items()
@@ -82,9 +94,7 @@ def check_notebook(path: Path, seconds: float) -> tuple[list[str], bool]:
         lines += ["", "Cells that did not finish:", *faults]
     if warnings:
         lines += ["", "Before you hand it in:", *(f"  {warning}" for warning in warnings)]
-    statuses = [PASSED, WRITTEN, LATER, WRONG, UNATTEMPTED, MISSING, NEEDS_ID]
-    summary = ", ".join(f"{counts[status]} {status}" for status in statuses if counts[status])
-    return [*lines, "", f"In all: {summary}."], set(counts) <= {PASSED, WRITTEN, LATER}
+    return statuses, lines
 
 
 def find_exercises(cells: list[Cell]) -> dict[str, Exercise]:

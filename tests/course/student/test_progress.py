@@ -182,11 +182,6 @@ def test_a_file_that_cannot_be_checked_is_explained(tmp_path, capsys, content, c
     assert complaint in capsys.readouterr().err
 
 
-def test_a_folder_is_explained(tmp_path, capsys):
-    assert cli.main(["check", str(tmp_path)]) == 2
-    assert "is a folder" in capsys.readouterr().err
-
-
 def test_a_problem_on_paper_needs_both_its_words_and_its_formula(tmp_path):
     def problem(number, words, verdict):
         return [
