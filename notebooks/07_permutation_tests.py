@@ -30,14 +30,9 @@
 # **Time:** 90 minutes in a practical, and about 2 hours alone. The part on blocks is optional.
 
 # %%
-try:
-    import mcteach as mc
-    from mcteach import datasets, demos, plots
-except ImportError as error:
-    raise ImportError(
-        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
-        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
-    ) from error
+# No mcteach? Wrong kernel. Change it (Kernel menu), or run `python run.py lab` or `mcteach lab`.
+import mcteach as mc
+from mcteach import datasets, demos, plots
 
 import io
 import itertools
@@ -167,10 +162,36 @@ demos.shuffling(shift=0.6, n=999)
 # **Things to try**
 #
 # 1. The data are two fixed groups of 20, with SD 1, and the seed changes only the shuffles. With
-#    $n = 99$, step through a dozen seeds. Does the verdict at 0.05 change? Does it at
+#    $n = 99$, step through all the seeds. Does the verdict at 0.05 change? Does it at
 #    $n = 9{,}999$?
+#
+#    <details><summary>Answer</summary>
+#
+#    The exact p-value is near 0.065. With 99 shuffles the MCSE is 0.025, and about one seed in four
+#    or five gives $p \le 0.05$ and rejects, on the very same data. With 9,999 the MCSE is 0.0025,
+#    so 0.05 is six MCSEs away, and the verdict stays put.
+#
+#    </details>
+#
 # 2. Raise the shift to 2. What is the smallest p-value that each $n$ can give?
+#
+#    <details><summary>Answer</summary>
+#
+#    Hardly any shuffle can match so large a shift, so $b = 0$ and $p = 1/(n + 1)$: 0.05, 0.01,
+#    0.001 and 0.0001. That floor reflects our effort, and not the strength of the evidence. With
+#    fewer than 19 shuffles, no data could ever be significant at 0.05.
+#
+#    </details>
+#
 # 3. Does a larger $n$ make the null distribution narrower? What would?
+#
+#    <details><summary>Answer</summary>
+#
+#    No. The null distribution is fixed by the data, and more shuffles only draw it more smoothly.
+#    Larger groups would narrow it, as would less variable measurements. More shuffles buy a more
+#    precise p-value, and it takes more *data* to buy stronger evidence.
+#
+#    </details>
 #
 # ## 3. What counts as "at least as extreme"?
 #
@@ -221,17 +242,42 @@ print("≥, allowing for rounding:", np.sum(null >= observed - 1e-9), "of 20")
 # notice, which is its **power**: the chance of rejecting a null that is false. Here are two made-up
 # samples with the same centre, one three times as spread out as the other.
 #
-# | Statistic | Notices |
-# | --- | --- |
-# | difference in means | a shift |
-# | sum of the first group's ranks (Wilcoxon) | a shift, with little regard for outliers |
-# | studentised difference: divided by its standard error, $\sqrt{\hat\sigma_x^2/n_x + \hat\sigma_y^2/n_y}$ | a shift |
-# | ratio of variances | a change of spread |
-# | Kolmogorov–Smirnov: the largest gap between the two samples' cdfs | any change, given enough data |
+# We try five statistics:
+#
+# - the difference in means;
+# - the sum of the first group's ranks (Wilcoxon);
+# - the *studentised* difference, divided by its standard error,
+#   $\sqrt{\hat\sigma_x^2/n_x + \hat\sigma_y^2/n_y}$;
+# - the ratio of variances;
+# - Kolmogorov–Smirnov, the largest gap between the two samples' cdfs.
 #
 # > **Predict.** Which of these will tell the samples apart?
+# >
+# > <details><summary>All five</summary>
+# >
+# > Tempting, since the null hypothesis is false and every test is valid. But validity promises only
+# > that false alarms are rare.
+# >
+# > </details>
+# > <details><summary>The studentised difference and the ratio of variances</summary>
+# >
+# > Both use the spreads. But studentising only rescales a difference in means, and there is none to
+# > find.
+# >
+# > </details>
+# > <details><summary>The ratio of variances alone</summary>
+# >
+# > It is the natural choice. But picture the two cdfs: they cross at the centre, and are far apart
+# > on either side.
+# >
+# > </details>
+# > <details><summary>The ratio of variances and Kolmogorov–Smirnov</summary>
+# >
+# > Right: the other three ask only whether one sample lies above the other.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 rng = np.random.default_rng(704)
 x, y = rng.normal(0, 3, 100), rng.normal(0, 1, 100)
 for name in ["mean_difference", "rank_sum", "studentized", "variance_ratio", "ks"]:
@@ -240,8 +286,16 @@ for name in ["mean_difference", "rank_sum", "studentized", "variance_ratio", "ks
     print(f"{name:16} p = {p.brief}", doubt)
 
 # %% [markdown]
-# Only the last two are built to see it. Choose the statistic for your question, and choose it
-# first. Trying five and reporting the smallest p-value is not a valid test.
+# <details><summary>Explanation</summary>
+#
+# Only the last two are built to see it. The first three notice a shift, the rank sum with little
+# regard for outliers, and here they reject hardly more often than by chance. The ratio of variances
+# notices a change of spread. Kolmogorov–Smirnov notices any change, given enough data.
+#
+# </details>
+#
+# Choose the statistic for your question, and choose it first. Trying five and reporting the
+# smallest p-value is not a valid test.
 #
 # ### "The same mean" is not exchangeability
 #
@@ -412,6 +466,13 @@ mc.permutation_test(new, old, missing="drop")
 #
 # A pilot run suggests that the p-value is about `p`. Return the smallest number of shuffles that
 # puts `p` at least three MCSEs away from the level `alpha`.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("7.1")` gives a nudge. When you have made your own attempt,
+# `mc.solution("7.1")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -434,6 +495,13 @@ mc.check("7.1", shuffles_needed)
 # Then use it on the flipper lengths of Adelie penguins on Biscoe and on Torgersen, which the cell
 # after the check prepares, with 9,999 shuffles. Compare with the $t$ test,
 # `stats.ttest_ind(flippers_x, flippers_y)`. Do they differ by more than your MCSE can explain?
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("7.2")` gives a nudge. When you have made your own attempt,
+# `mc.solution("7.2")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -465,6 +533,13 @@ flippers_y = adelie.query("island == 'Torgersen'")["flipper_length_mm"].to_numpy
 # For up to 12 pairs, return the exact one-sided p-value for the alternative that `x` tends to
 # exceed `y`, using the mean difference. The data have one decimal place, so take care over ties.
 # Every relabelling is listed, the real one among them, so there is no 1 to add.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("7.3")` gives a nudge. When you have made your own attempt,
+# `mc.solution("7.3")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -486,6 +561,13 @@ mc.check("7.3", paired_exact)
 # cage resemble one another. The arrays `x` (diet) and `y` (control) have a row for each cage and a
 # column for each mouse. Write a valid two-sided test of the difference in mean weight, from `n`
 # random relabellings, with either two-sided convention. Return the p-value and its MCSE.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("7.4")` gives a nudge. When you have made your own attempt,
+# `mc.solution("7.4")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -503,6 +585,13 @@ mc.check("7.4", cage_test)
 # Such a study has three cages on the diet and three controls, with twenty mice in each. Shuffling
 # the 120 mice gives $p = 0.0001$. What is the smallest two-sided p-value that a valid test could
 # give? What does the 0.0001 really show? How would you spend the same 120 mice next time?
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("7.5")` gives a nudge. When you have made your own attempt,
+# `mc.solution("7.5")` shows a model answer.
+#
+# </details>
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

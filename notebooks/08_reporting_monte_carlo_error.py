@@ -33,14 +33,9 @@
 # and about 2 hours alone. The power curve is optional.
 
 # %%
-try:
-    import mcteach as mc
-    from mcteach import demos, plots
-except ImportError as error:
-    raise ImportError(
-        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
-        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
-    ) from error
+# No mcteach? Wrong kernel. Change it (Kernel menu), or run `python run.py lab` or `mcteach lab`.
+import mcteach as mc
+from mcteach import demos, plots
 
 import numpy as np
 import pandas as pd
@@ -188,10 +183,29 @@ print("coverage    ", mc.proportion(errors.abs() <= 1.96 * rows["se"]).brief)
 # method. For a whole study, `mc.simulate` runs the loop and `mc.report` makes the table, with each
 # MCSE in brackets, as journals print it.
 #
-# > **Predict.** When the log-normal model is right, will it beat the sample mean by much? When it
-# > is wrong, will it lose by much?
+# > **Predict.** When the log-normal model is right, will its formula beat the sample mean by much?
+# > When it is wrong, will it lose by much? Judge by the MSE.
+# >
+# > <details><summary>It gains little, and loses much</summary>
+# >
+# > Right. At this skewness the sample mean is nearly as good as any estimator can be, while the
+# > formula leans hard on the logs being normal.
+# >
+# > </details>
+# > <details><summary>It gains much, and loses much</summary>
+# >
+# > Tempting: that is the usual bargain with a strong assumption. But a large gain needs data far
+# > more skewed than these.
+# >
+# > </details>
+# > <details><summary>It gains little, and loses little</summary>
+# >
+# > Tempting, as the two distributions look alike. But gamma data have more values near 0, and
+# > taking logs makes outliers of them.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 scenarios = {"log-normal": (lognormal_data, 803), "gamma": (gamma_data, 804)}
 study = pd.concat(
     mc.simulate(generate, methods, 2000, rng=seed).assign(data=name)
@@ -202,6 +216,14 @@ report = mc.report(study, truth=1, by="data", measures=measures)
 report
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
+# On log-normal data the two MSEs differ by a few per cent at most. On gamma data the formula's is
+# over twice the sample mean's. A few very negative logs inflate $s_y^2$, which both pushes the
+# estimate up and makes it noisier.
+#
+# </details>
+#
 # Any warnings under the table concern the second row of our list of formulas: skewed estimates make
 # the MCSE of the empirical SE a little optimistic.
 #
@@ -381,9 +403,35 @@ demos.power_study(shift=0.2, n=300)
 #
 # 1. Wilcoxon's test is the more powerful at every shift here. With $n = 100$ and a shift of 0.1,
 #    step through the seeds. How often would a study rank the two the wrong way round?
+#
+#    <details><summary>Answer</summary>
+#
+#    About one study in six, and nearly as many find a tie. The real gap in power is under 0.02, and
+#    with 100 replicates its MCSE is larger than that. Such a study cannot rank the tests, and its
+#    interval for the difference nearly always says so.
+#
+#    </details>
+#
 # 2. Find a setting where the two intervals on the left overlap, but the interval for the difference
 #    excludes zero.
+#
+#    <details><summary>Answer</summary>
+#
+#    A shift of 0.3 with $n = 300$ does it for most seeds. The two tests tend to reject on the same
+#    data sets, so their errors move together, and much of the error cancels in the difference.
+#    Judge a comparison by the interval on the right.
+#
+#    </details>
+#
 # 3. Set the shift to 0. What are you measuring now?
+#
+#    <details><summary>Answer</summary>
+#
+#    The null hypothesis is now true, so each "power" is a size. Wilcoxon's is just under 0.05.
+#    Welch's is about 0.04, as the data are far from normal, though it takes thousands of replicates
+#    to see that gap. So a little of Wilcoxon's lead comes from Welch's test being cautious.
+#
+#    </details>
 #
 # ### A power curve (optional)
 #
@@ -396,8 +444,26 @@ demos.power_study(shift=0.2, n=300)
 # 0.0387 (MCSE 0.0002).
 #
 # > **Predict.** What will claiming 0.05 do to Welch's estimated power at a small shift?
+# >
+# > <details><summary>Nothing but widen its error bar</summary>
+# >
+# > Tempting, as a poor control usually costs only precision. But the MCSE is computed from the
+# > scatter, which the claimed mean does not enter.
+# >
+# > </details>
+# > <details><summary>Push it down</summary>
+# >
+# > Follow the sign. The control comes out *below* its claimed mean, so the method concludes that
+# > this run had too few rejections.
+# >
+# > </details>
+# > <details><summary>Push it up</summary>
+# >
+# > Right: the method makes up for a shortfall of rejections that is not bad luck at all.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 null_welch, null_wilcoxon = rejections(z, 0)
 welch_rejects, wilcoxon_rejects = rejections(z, 0.1)
 print("Wilcoxon, crude:         ", mc.proportion(wilcoxon_rejects).brief)
@@ -407,10 +473,15 @@ print("Welch, crude:            ", mc.proportion(welch_rejects).brief)
 print("Welch, 0.05 claimed:     ", mc.control_variate(welch_rejects, null_welch, 0.05))
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The control's coefficient is about 0.7, so a mean that is 0.0113 too high adds a bias of 0.008,
 # some three MCSEs, while the error bar *shrinks*. A mistake of this size may not even set off
-# `mc.control_variate`'s warning about a wrong mean. A nominal level is not a known mean. So we use
-# the control for Wilcoxon's curve only.
+# `mc.control_variate`'s warning about a wrong mean.
+#
+# </details>
+#
+# A nominal level is not a known mean. So we use the control for Wilcoxon's curve only.
 
 # %%
 shifts, curves = np.linspace(0, 1, 11), {"Welch": [], "Wilcoxon": []}
@@ -455,6 +526,13 @@ plots.show("Power rises with the shift for both tests, and Wilcoxon's is the hig
 # A study has produced arrays of `estimates` and of their standard errors, `ses`. Return the bias
 # and the coverage of the intervals $\hat\theta \pm 1.96\,\mathrm{SE}$, each followed by its MCSE.
 # Give the coverage as a proportion.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("8.1")` gives a nudge. When you have made your own attempt,
+# `mc.solution("8.1")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -480,6 +558,13 @@ mc.check("8.1", score)
 #
 # Run it with a shift of 0.5 and $m = 20$, at 1,000 and at 10,000 replicates. By what factor does
 # the MCSE fall? How would you print each result?
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("8.2")` gives a nudge. When you have made your own attempt,
+# `mc.solution("8.2")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -501,6 +586,13 @@ mc.check("8.2", t_power)
 # Two methods were run on the same data sets. The arrays `a` and `b` hold True where each one's
 # interval covered the truth. Turn them into numbers before you subtract. Return the first coverage
 # minus the second, and the MCSE of that difference.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("8.3")` gives a nudge. When you have made your own attempt,
+# `mc.solution("8.3")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -521,6 +613,13 @@ mc.check("8.3", coverage_gap)
 # To test for an outlier among `m` standard normal values, we can use the largest absolute value.
 # From `n` replicates, estimate the 0.9 quantile of that statistic, which is the critical value for
 # a test of size 0.1, with its MCSE.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("8.4")` gives a nudge. When you have made your own attempt,
+# `mc.solution("8.4")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -537,6 +636,13 @@ mc.check("8.4", critical_value)
 #
 # Write the paragraph of a paper that reports the study of section 5 at a shift of 0.5. Use the list
 # in section 6, and take your numbers from the outputs above. Keep it under 150 words.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("8.5")` gives a nudge. When you have made your own attempt,
+# `mc.solution("8.5")` shows a model answer.
+#
+# </details>
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

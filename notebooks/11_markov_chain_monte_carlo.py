@@ -36,14 +36,9 @@
 # **Time:** 90 minutes in a practical, and about 2 hours alone.
 
 # %%
-try:
-    import mcteach as mc
-    from mcteach import demos, plots
-except ImportError as error:
-    raise ImportError(
-        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
-        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
-    ) from error
+# No mcteach? Wrong kernel. Change it (Kernel menu), or run `python run.py lab` or `mcteach lab`.
+import mcteach as mc
+from mcteach import demos, plots
 
 import numpy as np
 from scipy import signal, special, stats
@@ -143,14 +138,74 @@ demos.random_walk(step=0.3, n=3_000)
 # **Things to try**
 #
 # 1. With a step of 0.03, nearly every move is accepted. Is that good? Look at the trace.
+#
+#    <details><summary>Answer</summary>
+#
+#    No. The moves are accepted because they go nowhere. The trace drifts slowly, and a walk of
+#    3,000 such steps strays only about $0.03\sqrt{3000} = 1.6$, so the histogram shows just the
+#    part of the target that the chain happened to visit.
+#
+#    </details>
+#
 # 2. Try a step of 30. What is wrong now?
+#
+#    <details><summary>Answer</summary>
+#
+#    Nearly every proposal lands far out in a tail, and only about 4% are accepted. The trace is a
+#    row of flat stretches, and the histogram has spikes where the chain was stuck. Both extremes
+#    give a chain that is valid, but slow.
+#
+#    </details>
+#
 # 3. Find the step at which the chain is worth the most independent draws (section 3 says how that
 #    is measured). Roughly what share of its moves is accepted?
 #
+#    <details><summary>Answer</summary>
+#
+#    The best step on the slider is 2.4, where about 44% of the moves are accepted, and four or five
+#    steps are worth one independent draw. The peak is broad: steps of 1 and 5, which accept 70% and
+#    24%, lose only about a half and a quarter of that. Rough tuning is enough.
+#
+#    </details>
+#
 # ## 3. The error bar
 #
-# > **Predict.** We have 20,000 draws from the right distribution. Is $\hat\sigma/\sqrt n$ too
-# > large, too small, or right?
+# We have 20,000 draws from the right distribution. To try the usual MCSE on them, cut the chain
+# into 40 stretches of 500, and see how much their means really scatter.
+#
+# > **Predict.** Is $\hat\sigma/\sqrt n$ too large, too small, or right?
+# >
+# > <details><summary>Too large</summary>
+# >
+# > Tempting, as repeated values look like less spread. But in the long run $\hat\sigma$ is the
+# > posterior's SD, repeats and all.
+# >
+# > </details>
+# > <details><summary>Too small</summary>
+# >
+# > Right: neighbouring draws err in the same direction, so their errors cancel more slowly.
+# >
+# > </details>
+# > <details><summary>Right</summary>
+# >
+# > The histogram is right, and so is $\hat\sigma$. But dividing by $\sqrt n$ assumes that the draws
+# > are independent.
+# >
+# > </details>
+
+# %% jupyter={"outputs_hidden": true}
+stretches = chain[1000:].reshape(40, 500)
+print("real scatter:", mc.standard_deviation(stretches.mean(axis=1)).brief)
+print("σ̂/√n:        ", mc.mean(stretches.std(axis=1, ddof=1) / np.sqrt(500)).brief)
+
+# %% [markdown]
+# <details><summary>Explanation</summary>
+#
+# The means scatter roughly twice as much as the usual formula claims. Each draw is a copy of the
+# last, or a short step from it, so 500 of them hold only as much information as about a hundred
+# independent ones.
+#
+# </details>
 #
 # The variance of a sum includes the covariance of every pair of terms. Let $\rho_k$, the
 # **autocorrelation** at lag $k$, be the correlation between values $k$ steps apart. Each term has
@@ -369,6 +424,13 @@ for d in [2, 10, 50]:
 # `T` is the transition matrix of a chain that forgets its start, though perhaps only after
 # thousands of steps. Each row sums to 1. Return its stationary distribution, as a one-dimensional
 # array.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("11.1")` gives a nudge. When you have made your own attempt,
+# `mc.solution("11.1")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -387,6 +449,13 @@ mc.check("11.1", stationary)
 # States $0, \dots, K-1$ lie in a row, and should be visited in proportion to the positive
 # `weights`. Propose a step left or right, with probability 1/2 each, and accept it by the
 # Metropolis rule. A step off either end is rejected. Return the $K \times K$ transition matrix.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("11.2")` gives a nudge. When you have made your own attempt,
+# `mc.solution("11.2")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -407,6 +476,13 @@ mc.check("11.2", metropolis_matrix)
 # of equal length (you may assume that this comes out even). If each is much longer than $\tau$,
 # their means are nearly independent, so treat those as the terms. Return the chain's mean and this
 # MCSE.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("11.3")` gives a nudge. When you have made your own attempt,
+# `mc.solution("11.3")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -431,6 +507,13 @@ mc.check("11.3", batch_means)
 # which is not symmetric, so the full Metropolis–Hastings ratio is needed. Simplify it, and write
 # the sampler. Start at $x = 1$, and return an array of `n` states. `log_target` takes one positive
 # number.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("11.4")` gives a nudge. When you have made your own attempt,
+# `mc.solution("11.4")` shows a model answer.
+#
+# </details>
 
 
 # %% tags=["starter"]
@@ -448,6 +531,13 @@ mc.check("11.4", positive_chain)
 # A report says: "Our sampler accepts 98% of its moves, so it mixes well. We ran it for a million
 # steps, so the MCSE is the posterior SD over 1,000. Four chains, all started at the posterior mode,
 # gave $\hat R = 1.00$, which proves convergence." Answer each claim.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("11.5")` gives a nudge. When you have made your own attempt,
+# `mc.solution("11.5")` shows a model answer.
+#
+# </details>
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

@@ -161,10 +161,36 @@ demos.shuffling(shift=0.6, n=999)
 # **Things to try**
 #
 # 1. The data are two fixed groups of 20, with SD 1, and the seed changes only the shuffles. With
-#    $n = 99$, step through a dozen seeds. Does the verdict at 0.05 change? Does it at
+#    $n = 99$, step through all the seeds. Does the verdict at 0.05 change? Does it at
 #    $n = 9{,}999$?
+#
+#    <details><summary>Answer</summary>
+#
+#    The exact p-value is near 0.065. With 99 shuffles the MCSE is 0.025, and about one seed in four
+#    or five gives $p \le 0.05$ and rejects, on the very same data. With 9,999 the MCSE is 0.0025,
+#    so 0.05 is six MCSEs away, and the verdict stays put.
+#
+#    </details>
+#
 # 2. Raise the shift to 2. What is the smallest p-value that each $n$ can give?
+#
+#    <details><summary>Answer</summary>
+#
+#    Hardly any shuffle can match so large a shift, so $b = 0$ and $p = 1/(n + 1)$: 0.05, 0.01,
+#    0.001 and 0.0001. That floor reflects our effort, and not the strength of the evidence. With
+#    fewer than 19 shuffles, no data could ever be significant at 0.05.
+#
+#    </details>
+#
 # 3. Does a larger $n$ make the null distribution narrower? What would?
+#
+#    <details><summary>Answer</summary>
+#
+#    No. The null distribution is fixed by the data, and more shuffles only draw it more smoothly.
+#    Larger groups would narrow it, as would less variable measurements. More shuffles buy a more
+#    precise p-value, and it takes more *data* to buy stronger evidence.
+#
+#    </details>
 #
 # ## 3. What counts as "at least as extreme"?
 #
@@ -215,17 +241,42 @@ print("≥, allowing for rounding:", np.sum(null >= observed - 1e-9), "of 20")
 # notice, which is its **power**: the chance of rejecting a null that is false. Here are two made-up
 # samples with the same centre, one three times as spread out as the other.
 #
-# | Statistic | Notices |
-# | --- | --- |
-# | difference in means | a shift |
-# | sum of the first group's ranks (Wilcoxon) | a shift, with little regard for outliers |
-# | studentised difference: divided by its standard error, $\sqrt{\hat\sigma_x^2/n_x + \hat\sigma_y^2/n_y}$ | a shift |
-# | ratio of variances | a change of spread |
-# | Kolmogorov–Smirnov: the largest gap between the two samples' cdfs | any change, given enough data |
+# We try five statistics:
+#
+# - the difference in means;
+# - the sum of the first group's ranks (Wilcoxon);
+# - the *studentised* difference, divided by its standard error,
+#   $\sqrt{\hat\sigma_x^2/n_x + \hat\sigma_y^2/n_y}$;
+# - the ratio of variances;
+# - Kolmogorov–Smirnov, the largest gap between the two samples' cdfs.
 #
 # > **Predict.** Which of these will tell the samples apart?
+# >
+# > <details><summary>All five</summary>
+# >
+# > Tempting, since the null hypothesis is false and every test is valid. But validity promises only
+# > that false alarms are rare.
+# >
+# > </details>
+# > <details><summary>The studentised difference and the ratio of variances</summary>
+# >
+# > Both use the spreads. But studentising only rescales a difference in means, and there is none to
+# > find.
+# >
+# > </details>
+# > <details><summary>The ratio of variances alone</summary>
+# >
+# > It is the natural choice. But picture the two cdfs: they cross at the centre, and are far apart
+# > on either side.
+# >
+# > </details>
+# > <details><summary>The ratio of variances and Kolmogorov–Smirnov</summary>
+# >
+# > Right: the other three ask only whether one sample lies above the other.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 rng = np.random.default_rng(704)
 x, y = rng.normal(0, 3, 100), rng.normal(0, 1, 100)
 for name in ["mean_difference", "rank_sum", "studentized", "variance_ratio", "ks"]:
@@ -234,8 +285,16 @@ for name in ["mean_difference", "rank_sum", "studentized", "variance_ratio", "ks
     print(f"{name:16} p = {p.brief}", doubt)
 
 # %% [markdown]
-# Only the last two are built to see it. Choose the statistic for your question, and choose it
-# first. Trying five and reporting the smallest p-value is not a valid test.
+# <details><summary>Explanation</summary>
+#
+# Only the last two are built to see it. The first three notice a shift, the rank sum with little
+# regard for outliers, and here they reject hardly more often than by chance. The ratio of variances
+# notices a change of spread. Kolmogorov–Smirnov notices any change, given enough data.
+#
+# </details>
+#
+# Choose the statistic for your question, and choose it first. Trying five and reporting the
+# smallest p-value is not a valid test.
 #
 # ### "The same mean" is not exchangeability
 #

@@ -77,8 +77,26 @@ print("{:.4f} ± {:.4f}".format(*submitted_posterior(np.random.default_rng(901))
 # than that.
 #
 # > **Predict.** Over 400 runs, which claim will fail: the centre, the scatter, or neither?
+# >
+# > <details><summary>The centre</summary>
+# >
+# > Self-normalised weights do have a bias. But it is of order $1/n$, and with 2,000 draws it is
+# > lost in the noise.
+# >
+# > </details>
+# > <details><summary>The scatter</summary>
+# >
+# > Right. Ask how many *different* values the resample holds.
+# >
+# > </details>
+# > <details><summary>Neither</summary>
+# >
+# > Tempting, since the resampled draws do follow the posterior, with equal weights. But the usual
+# > standard error also needs them to be independent draws from it.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 rng = np.random.default_rng(902)
 estimates, mcses = np.transpose([submitted_posterior(rng) for _ in range(400)])
 
@@ -92,9 +110,18 @@ for label, measure in [
     print(f"{label:16}", scores[measure].brief)
 
 plots.intervals((estimates - 1.96 * mcses)[:60], (estimates + 1.96 * mcses)[:60], 4 / 22)
-plots.show("Sixty intervals centred on the truth but too short: about a quarter miss it.")
+plots.show("The first sixty of the submitted 95% intervals, with a line at the truth.")
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
+# Any bias is a small fraction of the scatter, while the scatter is far above the claim. So the
+# intervals are centred on the truth but too short, and about a quarter miss it. Resampling copies
+# the same few hundred useful draws, and the formula counts each copy as new: the second row of the
+# table below. The repair is the self-normalised MCSE of chapter 02, with no resampling.
+#
+# </details>
+#
 # An audit is the simulation study of chapter 08, with the Monte Carlo code as the method on trial.
 # Its pattern points to the fault.
 #
@@ -105,11 +132,7 @@ plots.show("Sixty intervals centred on the truth but too short: about a quarter 
 # | most runs low, and a few wild | heavy-tailed terms |
 # | no scatter at all | a seed fixed inside the function |
 #
-# Here it is the second. Any bias is a small fraction of the scatter, while the scatter is far above
-# the claim. Resampling copies the same few hundred useful draws, and the formula counts each copy
-# as new. The repair is the self-normalised MCSE of chapter 02, with no resampling.
-#
-# Notice that comparing the real scatter with the claimed one did not use the truth. You can make
+# Notice that comparing the real scatter with the claimed one does not use the truth. You can make
 # that check on the real problem, even when no answer is known.
 #
 # An audit has Monte Carlo error of its own. The demo audits an estimator whose MCSE is too small by
@@ -123,8 +146,34 @@ demos.audit(factor=1.4, runs=30)
 #
 # 1. A factor of 1.4 is what a forgotten $\sqrt 2$ does. An audit of 30 runs may well miss it. Try
 #    five seeds, then five more with 300 runs.
+#
+#    <details><summary>Answer</summary>
+#
+#    These intervals really cover 84% of the time. An audit of 30 runs catches that about three
+#    times in four, so one seed in four lets it through. With 300 runs it is all but certain to be
+#    caught.
+#
+#    </details>
+#
 # 2. Set the factor to 1. Does the audit ever accuse an honest estimator?
+#
+#    <details><summary>Answer</summary>
+#
+#    Yes. An audit is a test, and has false alarms: about 3% of audits with 100 runs or more, 6%
+#    with 30 runs, and 9% with 10. So before you accuse anyone on a narrow margin, audit again with
+#    more runs.
+#
+#    </details>
+#
 # 3. How small a fault can 1,000 runs detect reliably? What, then, does passing an audit prove?
+#
+#    <details><summary>Answer</summary>
+#
+#    A factor of 1.1, which means a coverage of 92.5%, is caught about nine times in ten. A factor
+#    of 1.05 is caught less than half the time. So passing proves only that any fault was too small
+#    for this audit to see, in the case that you tried.
+#
+#    </details>
 #
 # ## 2. "Diagnose this proposal"
 #
@@ -371,7 +420,7 @@ print("p =", mc.Estimate(p, np.sqrt(p * (1 - p) / 999), 999).brief)
 #
 # The array `baseline` holds each patient's expected score, which depends only on their hospital.
 # Make `runs` null data sets, by adding standard normal noise to it. For each, get a p-value from
-# `test(score, treated, rng)`. Return the share that reject at 0.05, with its MCSE.
+# `test(score, treated, rng)`. Return the share of p-values at or below 0.05, with its MCSE.
 #
 # Apply it to `submitted_test` with 200 runs, first with `np.array([10, 13, 16])[hospital]` as the
 # baseline and then with `np.zeros(60)`. If an MCSE comes out as 0, what should you report in its

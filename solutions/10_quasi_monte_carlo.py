@@ -170,7 +170,7 @@ print(
 mc.quasi_monte_carlo(smooth, [stats.uniform(0, 1)] * 2, 4096, rng=1005)
 
 # %% [markdown]
-# ### Two more traps
+# ### Which points, and how many?
 #
 # Unscrambled Sobol' points begin at the origin, and the normal quantile of 0 is $-\infty$.
 
@@ -178,17 +178,34 @@ mc.quasi_monte_carlo(smooth, [stats.uniform(0, 1)] * 2, 4096, rng=1005)
 stats.norm.ppf(qmc.Sobol(1, scramble=False).random(4)).ravel().round(2)
 
 # %% [markdown]
-# It is tempting to skip that first point. Do not: scramble instead. The balance belongs to complete
-# blocks of $2^k$ points, and a block with one point missing has lost it. For the same reason, use a
-# power of two.
+# Scrambling cures that. Another popular cure is to skip the first point, so we also measure what
+# skipping does to a scrambled set. And we have so far used only powers of two.
 #
 # > **Predict.** Which is more accurate, 4,096 Sobol' points or 5,000?
+# >
+# > <details><summary>5,000, by about a tenth</summary>
+# >
+# > That is the answer for random points, whose error goes as $n^{-1/2}$.
+# >
+# > </details>
+# > <details><summary>5,000, by about a quarter</summary>
+# >
+# > Tempting, since the error of even points falls faster. But look again at the dips in the plot of
+# > discrepancy.
+# >
+# > </details>
+# > <details><summary>4,096, by far</summary>
+# >
+# > Right: 4,096 points make a complete, balanced block, and the next 904 are only the start of
+# > another.
+# >
+# > </details>
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 rng = np.random.default_rng(1006)
 errors = {"4,096 points": [], "4,096, skipping the first": [], "5,000 points": []}
 for _ in range(100):
-    with warnings.catch_warnings(action="ignore"):  # SciPy rightly objects to 5,000
+    with warnings.catch_warnings(action="ignore"):  # or SciPy would give the answer away
         values = smooth(qmc.Sobol(2, rng=rng).random(5000)) - (np.e - 1) ** 2
     for name, used in zip(errors, [values[:4096], values[1:4097], values], strict=True):
         errors[name].append(used.mean())
@@ -198,9 +215,17 @@ for name, error in errors.items():
     print(f"{name:26} mean absolute error {size.brief}")
 
 # %% [markdown]
+# <details><summary>Explanation</summary>
+#
 # The extra 904 points make the answer many times *worse*, and so does swapping the first point for
-# the 4,097th. One misplaced point adds an error of order $1/n$. For crude Monte Carlo that is
-# nothing, but here it is the largest error left.
+# the 4,097th. The balance belongs to complete blocks of $2^k$ points, and a block with one point
+# missing has lost it. One misplaced point adds an error of order $1/n$. For crude Monte Carlo that
+# is nothing, but here it is the largest error left.
+#
+# That makes two more traps, the first point and the count. Scramble, never skip, and use a power of
+# two. SciPy warns you of any other number.
+#
+# </details>
 #
 # ## 3. How fast?
 #
@@ -265,11 +290,40 @@ demos.even_points(dimension=2, n=256)
 #
 # 1. In two dimensions, go from 16 points to 2,048, which is 128 times as many. By what factor does
 #    each MCSE fall? (The Sobol' one falls erratically, so try a few seeds.)
+#
+#    <details><summary>Answer</summary>
+#
+#    The random MCSE falls by about $\sqrt{128} = 11$, give or take a factor of two or three, as
+#    each comes from only eight sets. The Sobol' one falls by hundreds at the least, and usually by
+#    far more. This function is so simple that most scrambles get it almost exactly, and a rare one
+#    carries the error. Eight scrambles usually miss that one, so do not take a tiny MCSE, or one of
+#    0, at its word.
+#
+#    </details>
+#
 # 2. Raise the dimension. This function depends on every coordinate equally, and on their
 #    interactions. What happens to the advantage?
+#
+#    <details><summary>Answer</summary>
+#
+#    It fades. With 256 points, the Sobol' MCSE is typically over a hundred times smaller in 2
+#    dimensions, some 25 times in 5, and 4 times in 10. In 30 the two are alike, and for some seeds
+#    the random one is the smaller. More and more of the variance comes from interactions of many
+#    coordinates, in which so few points cannot be even.
+#
+#    </details>
+#
 # 3. The left panel shows the *last* two coordinates. Look at them in 30 dimensions, with 1,024
 #    points. Late pairs of coordinates can have stripes and holes that take a very large $n$ to
 #    fill. Which inputs would you give to the early ones?
+#
+#    <details><summary>Answer</summary>
+#
+#    The points fall in small clumps. On a 32 × 32 grid, three quarters of the cells are empty,
+#    whereas the first two coordinates put one point in every cell. So give the early coordinates to
+#    the inputs that matter most, and that interact most. The next section does just that.
+#
+#    </details>
 #
 # ## 4. Effective dimension
 #
@@ -317,9 +371,28 @@ plots.show(
 # difference at all.
 #
 # > **Predict.** How much difference will it make to QMC?
+# >
+# > <details><summary>None</summary>
+# >
+# > Tempting, and the *mean* is indeed the same. But Sobol' coordinates are not interchangeable as
+# > random ones are.
+# >
+# > </details>
+# > <details><summary>Principal components will be far better</summary>
+# >
+# > Right: they hand nearly all the variance to one coordinate, and each coordinate alone is
+# > perfectly stratified.
+# >
+# > </details>
+# > <details><summary>Step by step will be far better</summary>
+# >
+# > Sharing the work evenly sounds wise. But it makes the payment depend on many coordinates
+# > jointly, which is where the points are least even.
+# >
+# > </details>
 
 
-# %%
+# %% jupyter={"outputs_hidden": true}
 def payment(u, A):
     walk = special.ndtri(u) @ A.T  # ndtri is the normal quantile function
     prices = 100 * np.exp((0.05 - 0.2**2 / 2) * times + 0.2 * walk)
@@ -337,14 +410,18 @@ methods = {
 }
 option = mc.compare_estimators(methods, 1024, repeats=200, rng=1008)
 plots.comparison(option)
-plots.show(
-    "Sobol' points gain up to about a hundredfold on the option step by step, and over a thousandfold with principal components."
-)
+plots.show("Estimates of the option's price by crude Monte Carlo and by both Sobol' constructions.")
 option
 
 # %% [markdown]
-# The same points and the same model, with only the *construction* changed, and the gain grows many
-# times over. It rivals chapter 05's control variate, and needs no closed form.
+# <details><summary>Explanation</summary>
+#
+# Step by step, Sobol' points are worth up to about a hundred times as many random ones. With
+# principal components they are worth over a thousand times as many. The same points and the same
+# model, with only the *construction* changed, and the gain grows many times over. It rivals chapter
+# 05's control variate, and needs no closed form.
+#
+# </details>
 #
 # QMC asks three things of a simulation. Each draw must use a fixed number of uniforms, each in a
 # fixed role, which means inversion and not rejection. The function should be as smooth as you can

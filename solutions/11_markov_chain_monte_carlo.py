@@ -137,14 +137,74 @@ demos.random_walk(step=0.3, n=3_000)
 # **Things to try**
 #
 # 1. With a step of 0.03, nearly every move is accepted. Is that good? Look at the trace.
+#
+#    <details><summary>Answer</summary>
+#
+#    No. The moves are accepted because they go nowhere. The trace drifts slowly, and a walk of
+#    3,000 such steps strays only about $0.03\sqrt{3000} = 1.6$, so the histogram shows just the
+#    part of the target that the chain happened to visit.
+#
+#    </details>
+#
 # 2. Try a step of 30. What is wrong now?
+#
+#    <details><summary>Answer</summary>
+#
+#    Nearly every proposal lands far out in a tail, and only about 4% are accepted. The trace is a
+#    row of flat stretches, and the histogram has spikes where the chain was stuck. Both extremes
+#    give a chain that is valid, but slow.
+#
+#    </details>
+#
 # 3. Find the step at which the chain is worth the most independent draws (section 3 says how that
 #    is measured). Roughly what share of its moves is accepted?
 #
+#    <details><summary>Answer</summary>
+#
+#    The best step on the slider is 2.4, where about 44% of the moves are accepted, and four or five
+#    steps are worth one independent draw. The peak is broad: steps of 1 and 5, which accept 70% and
+#    24%, lose only about a half and a quarter of that. Rough tuning is enough.
+#
+#    </details>
+#
 # ## 3. The error bar
 #
-# > **Predict.** We have 20,000 draws from the right distribution. Is $\hat\sigma/\sqrt n$ too
-# > large, too small, or right?
+# We have 20,000 draws from the right distribution. To try the usual MCSE on them, cut the chain
+# into 40 stretches of 500, and see how much their means really scatter.
+#
+# > **Predict.** Is $\hat\sigma/\sqrt n$ too large, too small, or right?
+# >
+# > <details><summary>Too large</summary>
+# >
+# > Tempting, as repeated values look like less spread. But in the long run $\hat\sigma$ is the
+# > posterior's SD, repeats and all.
+# >
+# > </details>
+# > <details><summary>Too small</summary>
+# >
+# > Right: neighbouring draws err in the same direction, so their errors cancel more slowly.
+# >
+# > </details>
+# > <details><summary>Right</summary>
+# >
+# > The histogram is right, and so is $\hat\sigma$. But dividing by $\sqrt n$ assumes that the draws
+# > are independent.
+# >
+# > </details>
+
+# %% jupyter={"outputs_hidden": true}
+stretches = chain[1000:].reshape(40, 500)
+print("real scatter:", mc.standard_deviation(stretches.mean(axis=1)).brief)
+print("σ̂/√n:        ", mc.mean(stretches.std(axis=1, ddof=1) / np.sqrt(500)).brief)
+
+# %% [markdown]
+# <details><summary>Explanation</summary>
+#
+# The means scatter roughly twice as much as the usual formula claims. Each draw is a copy of the
+# last, or a short step from it, so 500 of them hold only as much information as about a hundred
+# independent ones.
+#
+# </details>
 #
 # The variance of a sum includes the covariance of every pair of terms. Let $\rho_k$, the
 # **autocorrelation** at lag $k$, be the correlation between values $k$ steps apart. Each term has
