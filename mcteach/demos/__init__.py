@@ -7,6 +7,7 @@
 b'PNG'
 """
 
+from .bootstrap import resampling
 from .crude import error_bars, genetic_drift
 from .further import even_points, random_walk
 from .generators import lattice
@@ -30,6 +31,7 @@ __all__ = [
     "light_tails",
     "power_study",
     "random_walk",
+    "resampling",
     "shuffling",
     "tail_probability",
 ]
