@@ -21,6 +21,12 @@ def ar1(rho: float, n: int, rng: np.random.Generator) -> mc.Estimate:
     return mc.chain_mean(signal.lfilter([1], [1, -rho], noise))
 
 
+def several(rho: float, shape: tuple, h: Callable, rng: np.random.Generator) -> mc.Estimate:
+    noise = rng.normal(size=shape)
+    noise[:, 1:] *= np.sqrt(1 - rho**2)
+    return mc.chain_mean(h(signal.lfilter([1], [1, -rho], noise)))
+
+
 def sobol(h: Callable, dists: list) -> Method:
     return partial(mc.quasi_monte_carlo, h, dists, 2048)
 
@@ -31,14 +37,28 @@ PROBLEMS: dict[str, tuple[Method, float]] = {
         f"AR(1), ρ = {rho}, n = {n:,}": (partial(ar1, rho, n), 0.0)
         for rho, n in [(-0.5, 2000), (0.5, 2000), (0.9, 10_000), (0.95, 20_000), (0.95, 1000)]
     },
+    **{
+        f"{m} chains of {n:,}, ρ = {rho}, {name}": (partial(several, rho, (m, n), h), truth)
+        for m, n, rho, name, h, truth in [
+            (32, 500, 0.9, "Z", lambda z: z, 0.0),
+            (512, 100, 0.5, "Z", lambda z: z, 0.0),
+            (512, 100, 0.9, "Z", lambda z: z, 0.0),
+            (4, 5000, 0.97, "Z > 1", lambda z: z > 1, NORMAL.sf(1)),
+            (4, 5000, 0.97, "Z > 2", lambda z: z > 2, NORMAL.sf(2)),
+            (4, 5000, 0.97, "Z > 2.5", lambda z: z > 2.5, NORMAL.sf(2.5)),
+            (4, 5000, 0.97, "Z > 3", lambda z: z > 3, NORMAL.sf(3)),
+        ]
+    },
     "Sobol', exp(U₁ + U₂)": (sobol(lambda u: np.exp(u.sum(1)), [UNIFORM] * 2), (np.e - 1) ** 2),
     "Sobol', a quarter disc": (sobol(lambda u: (u**2).sum(1) < 1, [UNIFORM] * 2), np.pi / 4),
     "Sobol', exp(Z)": (sobol(lambda z: np.exp(z[:, 0]), [NORMAL]), np.exp(0.5)),
 }
 
 if __name__ == "__main__":
-    print("| Problem | Covers | Warns |\n| --- | --: | --: |")
+    print("| Problem | Covers | Warns | Misses with no warning |\n| --- | --: | --: | --: |")
     for name, (method, truth) in PROBLEMS.items():
         runs = [method(rng=rng) for rng in np.random.default_rng(1).spawn(RUNS)]
-        covers = np.mean([low <= truth <= high for low, high in (run.interval() for run in runs)])
-        print(f"| {name} | {covers:.1%} | {np.mean([not run.reliable for run in runs]):.1%} |")
+        covers = np.array([low <= truth <= high for low, high in (run.interval() for run in runs)])
+        warns = np.array([not run.reliable for run in runs])
+        shares = (f"{flags.mean():.1%}" for flags in (covers, warns, ~covers & ~warns))
+        print(f"| {name} | {' | '.join(shares)} |")

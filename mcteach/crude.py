@@ -6,7 +6,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcteach._core.distributions import Distribution, draw, draw_shape
+from mcteach._core.distributions import Distribution, as_distribution, draw, draw_shape
+from mcteach._core.doubts import doubts, rounded
 from mcteach._core.inputs import (
     Floats,
     Function,
@@ -113,6 +114,7 @@ def standard_deviation(values: ArrayLike) -> Estimate:
     sd = centre.mcse * math.sqrt(centre.n)
     squares = Summary(((as_vector(values, "values") - centre.value) / sd) ** 2)
     warnings = judge(squares, "squared deviations", "Use more draws.").warnings
+    warnings += rounded(values=values)
     return Estimate(sd, sd * squares.mcse / 2, centre.n, warnings)
 
 
@@ -124,7 +126,8 @@ def expectation(h: Function, dist: Distribution, n: int, *, rng: Seed = None) ->
     h : function
         Takes an array of draws (along axis 0) and returns one number for each.
     dist : SciPy distribution
-        The distribution of X: continuous, discrete or multivariate.
+        The distribution of X: continuous, discrete or multivariate, or a kernel density
+        estimate, or a list of distributions for independent coordinates.
     n : int
         The number of draws. They are made in batches, so memory does not grow with n.
     rng : seed, Generator or None
@@ -139,6 +142,7 @@ def expectation(h: Function, dist: Distribution, n: int, *, rng: Seed = None) ->
     >>> expectation(np.exp, stats.norm(), 100_000, rng=1)  # the truth is √e = 1.6487
     1.641 ± 0.007 (MCSE, n = 100,000)
     """
+    dist = as_distribution(dist, "dist")
     n, rng, shape = as_count(n), as_generator(rng), draw_shape(dist, "dist")
     running = RunningMean()
     for size in batch_sizes(n, math.prod(shape)):
@@ -180,7 +184,8 @@ def integrate(
         x = corner + sides * rng.random((size, *sides.shape))
         running.update(evaluate_finite(f, x, "f"))
     height = running.estimate()
-    return Estimate(volume * height.value, volume * height.mcse, n, height.warnings)
+    warnings = height.warnings + doubts(low=low, high=high)
+    return Estimate(volume * height.value, volume * height.mcse, n, warnings)
 
 
 class RunningMean:
@@ -201,6 +206,7 @@ class RunningMean:
     def __init__(self) -> None:
         self._summary = Summary()
         self._indicator = True  # so far, only True and False
+        self._rounded: tuple[str, ...] = ()
 
     def update(self, values: ArrayLike) -> None:
         """Add one number, or a vector of them (which may be empty)."""
@@ -208,6 +214,7 @@ class RunningMean:
         if batch.shape != (0,):
             self._summary.add(as_values(batch, "values"))
             self._indicator &= is_boolean(values)
+            self._rounded = self._rounded or rounded(values=values)
 
     def estimate(self) -> Estimate:
         """The mean of all the values so far."""
@@ -217,7 +224,7 @@ class RunningMean:
         warnings = judge(seen).warnings
         if not warnings and self._indicator and seen.spread == 0:
             warnings = (NO_MISSES,)
-        return Estimate(seen.mean, seen.mcse, seen.n, warnings)
+        return Estimate(seen.mean, seen.mcse, seen.n, warnings + self._rounded)
 
 
 def replicates_needed(sd: float, mcse: float) -> int:

@@ -83,3 +83,32 @@ def test_units_do_not_matter(seed, scale, offset):
 def test_bad_input(values, words):
     with pytest.raises(ValueError, match=words):
         mc.chain_mean(values)
+
+
+@pytest.mark.parametrize(("rho", "shape"), [(0.9, (32, 500)), (0.5, (256, 100)), (0, (200, 20))])
+def test_many_sound_chains_are_quiet_and_cover(rho, shape):
+    rng = np.random.default_rng(4)
+    runs = [mc.chain_mean(ar1(rho, shape, rng)) for _ in range(100)]
+    assert np.mean([abs(run.value) < run.interval()[1] - run.value for run in runs]) >= 0.88
+    assert np.mean([run.reliable for run in runs]) >= 0.95
+
+
+def test_many_chains_do_not_hide_a_shared_start_or_separate_modes():
+    x = ar1(0.9, (64, 1000), np.random.default_rng(5))
+    assert mc.chain_mean(x).reliable
+    assert "warm-up" in mc.chain_mean(x + 3 * 0.9 ** np.arange(1000)).warnings[0]
+    assert "disagree" in mc.chain_mean(x + 2 * (np.arange(64) % 2)[:, None]).warnings[0]
+
+
+def test_chains_that_are_not_independent_warn():
+    x = ar1(0.5, (10, 2000), np.random.default_rng(6))
+    merging = x[0] + np.outer([-2, -1, 1, 2], 0.5 ** np.arange(2000))  # one seed, four starts
+    for values in (x[[0, 0]], x[[0, 1, 0, 1]], x[[0, 1, 2, 0]], merging, merging > 1, x.T):
+        assert "move together" in mc.chain_mean(values).warnings[0]
+    assert mc.chain_mean(x[:1].T) == mc.chain_mean(x[0])
+
+
+@pytest.mark.parametrize("h", [lambda z: z > 3, lambda z: 5.0 * (z < 3) + 2])
+def test_a_rare_event_on_sticky_chains_warns(h):
+    runs = ar1(0.97, (30, 4, 5000), np.random.default_rng(7))
+    assert not any(mc.chain_mean(h(run)).reliable for run in runs)

@@ -1,6 +1,6 @@
 """Draw from, and evaluate, any kind of SciPy distribution in one way: draws along axis 0."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +11,48 @@ from mcteach._core.inputs import Floats, evaluate
 from mcteach._core.resources import BATCH
 
 Distribution: TypeAlias = Any  # SciPy's kinds of distribution share no base class
+
+
+def as_distribution(dist: Any, name: str) -> Any:
+    """Give a kernel density estimate, or a list of distributions, the usual rvs and logpdf."""
+    if isinstance(dist, list | tuple) and any(map(_drawable, dist)):
+        return _Independent(dist, name)
+    return _Kernel(dist) if _drawable(dist) and not is_distribution(dist) else dist
+
+
+def _drawable(dist: Any) -> bool:
+    return is_distribution(dist) or (hasattr(dist, "resample") and hasattr(dist, "logpdf"))
+
+
+class _Kernel:
+    """SciPy's gaussian_kde, which has its draws along the last axis."""
+
+    def __init__(self, kde: Any) -> None:
+        self.kde = kde
+
+    def rvs(self, size: int, random_state: np.random.Generator) -> Floats:
+        x = self.kde.resample(size, seed=random_state)
+        return x[0] if len(x) == 1 else x.T
+
+    def logpdf(self, x: Floats) -> Floats:
+        return self.kde.logpdf(x.T)
+
+
+class _Independent:
+    """Independent coordinates, with a distribution for each."""
+
+    def __init__(self, dists: Sequence[Any], name: str) -> None:
+        self.parts = {f"{name}[{j}]": as_distribution(d, name) for j, d in enumerate(dists)}
+        for label, part in self.parts.items():
+            if draw_shape(part, label) != ():
+                raise ValueError(f"{label} must be a distribution of one number, a coordinate.")
+
+    def rvs(self, size: int, random_state: np.random.Generator) -> NDArray[Any]:
+        return np.column_stack([draw(part, size, random_state) for part in self.parts.values()])
+
+    def logpdf(self, x: NDArray[Any]) -> Floats:
+        columns = zip(self.parts.items(), np.asarray(x).T, strict=True)
+        return np.sum([log_density(part, column, label) for (label, part), column in columns], 0)
 
 
 def is_distribution(dist: Any) -> bool:
@@ -97,6 +139,16 @@ def log_density(dist: Any, x: NDArray[Any], name: str) -> Floats:
         raise TypeError(
             f"{name} has no log-density. Give a SciPy distribution such as stats.norm(0, 1)"
             + (", or a function that returns the log-density." if name == "target" else ".")
+        )
+    alpha = getattr(dist, "alpha", None)  # a Dirichlet's, whose density is infinite at such a 0
+    if (
+        isinstance(alpha, np.ndarray)
+        and alpha.shape == x.shape[1:]
+        and np.any(x[:, alpha < 1] == 0)
+    ):
+        raise ValueError(
+            f"The density of {name} is infinite at some draws, as a coordinate has been rounded to "
+            "exactly 0. Draw from a Dirichlet with larger parameters, or work with logarithms."
         )
     function = dist if method is None else method
     draws_last = method is not None and x.ndim > 1 and x.size > 0 and _wants_draws_last(method, x)

@@ -2,15 +2,23 @@
 
 import numbers
 from collections.abc import Callable
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mcteach._core.integers import widening
+
 Floats: TypeAlias = NDArray[np.float64]
 Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
 Function: TypeAlias = Callable[[Any], ArrayLike]
+
+DURATIONS = (
+    "must be real numbers, not durations. Choose a unit: .dt.total_seconds() for a pandas column, "
+    'or divide by np.timedelta64(1, "s").'
+)
 
 
 def as_number(number: Any, name: str) -> float:
@@ -61,12 +69,16 @@ def as_floats(data: Any, name: str) -> Floats:
         return array.astype(np.float64, copy=False)
     if array.dtype.kind == "O" and array.ndim > 0:  # such as pandas's nullable columns
         return np.array([_entry(item, name) for item in array.flat]).reshape(array.shape)
+    if array.dtype.kind == "m":
+        raise TypeError(f"{name} {DURATIONS}")
     kinds = {"U": "text", "S": "text", "T": "text", "c": "complex numbers", "M": "dates"}
     found = kinds.get(array.dtype.kind, type(data).__name__)
     raise TypeError(f"{name} must be real numbers, not {found}. Give a list or array of numbers.")
 
 
 def _entry(item: Any, name: str) -> float:
+    if isinstance(item, timedelta | np.timedelta64):
+        raise TypeError(f"{name} {DURATIONS}")
     if isinstance(item, numbers.Real | np.bool_ | Decimal):
         return float(item)
     if item is None or type(item).__name__ == "NAType":  # pandas.NA, without importing pandas
@@ -76,8 +88,10 @@ def _entry(item: Any, name: str) -> float:
 
 
 def as_vector(data: ArrayLike, name: str) -> Floats:
-    """A one-dimensional array with at least one entry."""
+    """A one-dimensional array with at least one entry. A table of one column will do."""
     array = as_floats(data, name)
+    if array.shape[1:] == (1,):
+        array = array[:, 0]
     if array.ndim != 1:
         raise ValueError(
             f"{name} has shape {array.shape}, but must have shape (n,), one number a draw. "
@@ -130,8 +144,9 @@ def evaluate(function: Function, draws: NDArray[Any], name: str) -> NDArray[Any]
         f"{name} is given all the draws at once, an array of shape {draws.shape}, "
         f"and must return shape ({len(draws)},), one number a draw"
     )
+    given = draws.copy()  # in case it works in place
     try:
-        result = function(draws.copy())  # a copy, in case it works in place
+        result = function(widening(given) if given.dtype.kind in "iu" else given)
     except (TypeError, ValueError, IndexError) as error:
         if not _takes_one_draw(function, draws[0]):
             raise
@@ -163,7 +178,10 @@ def evaluate_finite(function: Function, draws: NDArray[Any], name: str) -> NDArr
 
 def is_boolean(data: Any) -> bool:
     """True if `data` holds True and False, as an indicator's values do."""
-    return np.asarray(data).dtype == bool
+    array = np.asarray(data)
+    if array.dtype == object:  # as a column of True, False and None still is after dropna
+        return all(isinstance(item, bool | np.bool_) for item in array.flat)
+    return array.dtype == bool
 
 
 def _takes_one_draw(function: Function, draw: Any) -> bool:

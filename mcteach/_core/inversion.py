@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mcteach._core.distributions import Distribution, draw, draw_shape, is_discrete
+from mcteach._core.distributions import Distribution, as_distribution, draw, draw_shape, is_discrete
 from mcteach._core.inputs import Floats
 from mcteach._core.resources import require_memory
 
@@ -17,7 +17,7 @@ def invert(dist: Distribution, u: Floats, name: str = "dist") -> NDArray[Any]:
     """The quantiles of `dist` at u, kept off u = 0 and 1, where they may be infinite."""
     quantile = getattr(dist, "ppf", None) or getattr(dist, "icdf", None)
     if quantile is None:
-        draw_shape(dist, name)  # says so if it is no distribution at all
+        draw_shape(as_distribution(dist, name), name)  # says so if it is no distribution at all
         raise TypeError(
             f"{name} must be a distribution of one number, with a quantile function (ppf or icdf), "
             "as draws are made by inversion; only antithetic also takes a multivariate normal or "

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mcteach._core.distributions import Distribution, draw
+from mcteach._core.distributions import Distribution, as_distribution, draw
 from mcteach._core.inputs import Function, Seed, as_count, as_generator
 from mcteach._core.resources import require_memory
 from mcteach.estimate import Estimate
@@ -70,7 +70,8 @@ def rejection_sample(
         A function returns the log-density of each draw, −∞ outside the support. It need not be
         normalised.
     proposal : SciPy distribution
-        Or any object with `rvs(size=, random_state=)` and `logpdf`.
+        Or any object with `rvs(size=, random_state=)` and `logpdf`. Either argument may also be
+        a kernel density estimate, or a list of distributions for independent coordinates.
     n : int
         The number of accepted draws wanted.
     bound : float, optional
@@ -109,6 +110,7 @@ def rejection_sample(
     ValueError: bound is 2, which is too low: at x = 0.2, target / proposal is 2.4576...
     """
     n, rng = as_count(n), as_generator(rng)
+    target, proposal = as_distribution(target, "target"), as_distribution(proposal, "proposal")
     budget = Budget(n, max_proposals)
     envelope = Envelope(target, proposal, bound, log_bound)  # finds M, or checks the M given
     require_memory(n, numbers_per_draw=2 * envelope.dimension)

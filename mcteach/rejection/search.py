@@ -16,6 +16,7 @@ AROUND = np.geomspace(1e-30, 1e12, 420)  # distances from 0 and from the edges o
 STRETCHES = (0.1, 1.2, 2, 4, 10, 30, 1e3, 1e5)  # of the pilot draws, in several dimensions
 PEAKS = 24  # so many of the highest peaks are refined, and so many of the sharpest
 NEGLIGIBLE = 500  # a log-density this far below the highest can outlast the proposal's underflow
+SLIVER = 1e-12  # a smaller share of the target may lie outside the proposal's support
 
 
 class Peak(NamedTuple):
@@ -119,11 +120,15 @@ def _zoom(ratio: Ratio, survey: View) -> tuple[list[View], Floats]:
 
 
 def _check_outside(ratio: Ratio, survey: View) -> str:
-    """Refuse a target with mass beyond the ends of the proposal's support."""
+    """Refuse a target with more than a sliver of its mass beyond the proposal's support."""
     x, log_p, slack = survey.x, survey.log_p, ratio.slack(survey.x)
     inside = log_p[np.isfinite(survey.log_ratio)]
-    warning = ""
-    for beyond in (x < ratio.low - slack, x > ratio.high + slack):
+    warning, sides = "", (x < ratio.low - slack, x > ratio.high + slack)
+    log_mass = np.where(np.isfinite(log_p), log_p + np.log(np.gradient(x.astype(float))), -np.inf)
+    outside = np.logaddexp.reduce(log_mass[sides[0] | sides[1]], initial=-np.inf)
+    if -np.inf < (share := outside - np.logaddexp.reduce(log_mass)) < np.log(SLIVER):
+        return _left_out(f"about 1e{max(round(share / np.log(10)), -300)} of its mass, or less")
+    for beyond in sides:
         lost = beyond & np.isfinite(log_p)
         if not lost.any():
             continue
@@ -140,6 +145,13 @@ def _check_outside(ratio: Ratio, survey: View) -> str:
             "at those ends. If that is right, make it return -inf outside them."
         )
     return warning
+
+
+def _left_out(how_much: str) -> str:
+    return (
+        f"The draws leave out the part of target outside the proposal's support: {how_much}. "
+        "That matters only if that part is what you are studying."
+    )
 
 
 def _check_gaps(ratio: Ratio, survey: View) -> None:
@@ -214,8 +226,12 @@ def _in_space(ratio: Ratio, suspects: NDArray[Any]) -> Peak:
     clouds = [middle + stretch * (pilot[:500] - middle) for stretch in STRETCHES]
     views = [ratio.at(x) for x in (pilot, *clouds, *ratio.target_draws(), suspects) if len(x)]
     seen = View(*(np.concatenate(column) for column in zip(*views, strict=True)))
+    warning = ""
     if (lost := _lost(seen)).any():
-        raise ratio.missed(seen.x[lost][seen.log_p[lost].argmax()])
+        drop = seen.log_p[lost].max() - seen.log_p[np.isfinite(seen.log_p)].max()
+        if drop > np.log(SLIVER / 1e6):  # stricter, as the volume out there is unknown
+            raise ratio.missed(seen.x[lost][seen.log_p[lost].argmax()])
+        warning = _left_out(f"the density seen there is under {SLIVER / 1e6:.0e} of its peak")
 
     best = seen.at_least.argmax()
     x, height = seen.x[best], seen.at_least[best]
@@ -227,4 +243,4 @@ def _in_space(ratio: Ratio, suspects: NDArray[Any]) -> Peak:
         view = ratio.at(x + lengths * (one - other))
         if view.at_least.max() > height:
             x, height = view.x[view.at_least.argmax()], view.at_least.max()
-    return Peak(x, float(height), np.inf)
+    return Peak(x, float(height), np.inf, warning)

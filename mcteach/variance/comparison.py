@@ -64,12 +64,12 @@ def compare_estimators(
     """
     n, repeats, truth = _checked(estimators, n, repeats, truth)
     streams = np.random.SeedSequence(as_generator(rng).integers(2**63, size=4).tolist())
-    runs = {
-        name: [_run(name, estimator, n, seed) for seed in stream.spawn(repeats)]
-        for (name, estimator), stream in zip(
-            estimators.items(), streams.spawn(len(estimators)), strict=True
-        )
-    }
+    runs, unseeded = {}, []
+    for name, stream in zip(estimators, streams.spawn(len(estimators)), strict=True):
+        made = [_run(name, estimators[name], n, seed) for seed in stream.spawn(repeats)]
+        runs[name] = [run for run, _ in made]
+        if not any(seeded for _, seeded in made):
+            unseeded.append(name)
     estimates = {name: np.array([float(run) for run in runs[name]]) for name in runs}
 
     first, *others = estimates
@@ -77,7 +77,7 @@ def compare_estimators(
     sds |= {name: _sd(estimates[name], sds[first].value) for name in others}
     ratios: dict[str, Estimate] = {first: Ratio(1.0, 0.0, repeats)}
     ratios |= {name: _variance_ratio(sds[first], sds[name]) for name in others}
-    return Comparison(estimates, ratios, truth, n, sds, runs)
+    return Comparison(estimates, ratios, truth, n, sds, runs, tuple(unseeded))
 
 
 @dataclass(frozen=True, repr=False)
@@ -111,6 +111,7 @@ class Comparison:
     n: int
     _sds: dict[str, Estimate]
     _runs: dict[str, list[Run]]
+    _unseeded: tuple[str, ...] = ()
 
     def table(self) -> "pd.DataFrame":
         """A row a method: SD, variance ratio and (given the truth) coverage, each ± its MCSE."""
@@ -158,7 +159,7 @@ class Comparison:
 
     def _remarks(self, name: str, runs: list[Run]) -> list[str]:
         results = [run for run in runs if isinstance(run, Estimate)]
-        remarks = []
+        remarks = ["it ignores rng, so the seed has no effect"] if name in self._unseeded else []
         if (used := {run.n for run in results}) - {self.n}:
             span = f"{min(used):,}" + (f" to {max(used):,}" if len(used) > 1 else "")
             remarks.append(f"unequal evaluations, as it reports n = {span}, not {self.n:,}")
@@ -219,11 +220,12 @@ def _with_mcse(runs: list[Run]) -> list[Estimate]:
     return [run for run in runs if isinstance(run, Estimate) and math.isfinite(run.mcse)]
 
 
-def _run(name: str, estimator: Estimator, n: int, seed: np.random.SeedSequence) -> Run:
-    """One run, checked, and without any draws that its result holds on to."""
-    where = f"estimators[{name!r}]"
+def _run(name: str, estimator: Estimator, n: int, seed: np.random.SeedSequence) -> tuple[Run, bool]:
+    """One run, checked, without any draws that its result holds on to; and whether it used rng."""
+    where, rng = f"estimators[{name!r}]", np.random.default_rng(seed)
+    start = rng.bit_generator.state
     try:
-        result = estimator(n, np.random.default_rng(seed))
+        result = estimator(n, rng)
     except Exception as error:
         error.add_note(f"This came from {where}, which is called as function(n, rng).")
         raise
@@ -236,7 +238,7 @@ def _run(name: str, estimator: Estimator, n: int, seed: np.random.SeedSequence) 
             f"{where} returned {float(result)} in run {seed.spawn_key[-1] + 1}. Leaving such runs "
             "out would flatter it: make it return a finite number every time."
         )
-    return result
+    return result, rng.bit_generator.state != start or seed.n_children_spawned > 0
 
 
 def _checked(estimators: Any, n: Any, repeats: Any, truth: Any) -> tuple[int, int, float | None]:

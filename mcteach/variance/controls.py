@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from mcteach._core.doubts import doubts
 from mcteach._core.inputs import Floats, as_floats, as_values
 from mcteach.diagnostics.summary import Summary
 from mcteach.diagnostics.terms import ROUNDING
@@ -78,7 +79,8 @@ def control_variate(
     estimate = ControlledEstimate(value, mcse, n, df=df, coefficients=coefficients)
     size = float(np.abs(y).max() + np.abs(coefficients) @ c.sizes)
     estimate = verdict.of_regression(estimate, y, residuals, leverage, size)
-    return replace(estimate, warnings=c.contradictions() + estimate.warnings)
+    notes = doubts(values=values, controls=controls) + c.contradictions()
+    return replace(estimate, warnings=notes + estimate.warnings)
 
 
 class _Controls:

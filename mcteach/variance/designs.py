@@ -6,11 +6,13 @@ independent (pairs, draws within a stratum, whole hypercubes) and takes its MCSE
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mcteach._core.distributions import Distribution
+from mcteach._core.doubts import misaligned, rounded
 from mcteach._core.inputs import (
     Floats,
     Function,
@@ -20,6 +22,7 @@ from mcteach._core.inputs import (
     as_values,
     evaluate_finite,
 )
+from mcteach._core.integers import less_offset
 from mcteach._core.inversion import WORKING_COPIES, as_coordinates, invert, mirrored_draws
 from mcteach._core.resources import require_memory
 from mcteach.diagnostics.summary import Summary
@@ -197,6 +200,9 @@ def paired_difference(a: ArrayLike, b: ArrayLike) -> Estimate:
     >>> paired_difference(np.exp(1.1 * u), np.exp(u))  # the truth is 0.10369
     0.1047 ± 0.0026 (MCSE, n = 1,000)
     """
+    as_values(a, "a"), as_values(b, "b")
+    notes, (a, b) = misaligned(a=a, b=b), less_offset(a, b)
+    notes += rounded(a=a, b=b)
     a, b = as_values(a, "a"), as_values(b, "b")
     if len(a) != len(b):
         raise ValueError(
@@ -205,7 +211,8 @@ def paired_difference(a: ArrayLike, b: ArrayLike) -> Estimate:
         )
     differences = Summary(a - b)
     estimate = Estimate(differences.mean, differences.mcse, len(a), df=max(len(a) - 1, 1))
-    return verdict.of_differences(estimate, differences, a, b)
+    estimate = verdict.of_differences(estimate, differences, a, b)
+    return replace(estimate, warnings=notes + estimate.warnings)
 
 
 def _allocate(n: int, strata: int) -> np.ndarray:

@@ -109,16 +109,20 @@ def of_designs(estimate: Estimate, u: Floats, values: Floats, design: str) -> Es
         return constant
     advice = "Use more replicates, and a larger n."
     if estimate.mcse <= ROUNDING * np.ptp(flat):
-        return _unknown(estimate, f"{UNSEEN_JUMP} {advice}")
+        if _jumps(u, values, ROUNDING * np.ptp(flat)):
+            return _unknown(estimate, f"{UNSEEN_JUMP} {advice}")
+        return _unknown(
+            estimate,
+            f"Every {design} gave the same mean, so they can't show the error. It is zero if h is "
+            "linear in uniform coordinates, or changes only on the boundaries of strata, but not "
+            f"if h differs in a region too small to have been drawn. {advice}",
+        )
     estimate = _judged(estimate, Summary(flat), "values")
     if estimate.warnings or m == 1:
         return estimate
 
-    if replicates >= FEWEST_TO_SEE_JUMPS:
-        for coordinate, order in zip(u, np.argsort(u, axis=1), strict=True):
-            unseen = _unseen_error(coordinate[order], flat[order], np.full(m, replicates))
-            if unseen > estimate.mcse / 2:
-                return _warn(estimate, f"{UNSEEN_JUMP} {advice}")
+    if replicates >= FEWEST_TO_SEE_JUMPS and _jumps(u, values, estimate.mcse / 2):
+        return _warn(estimate, f"{UNSEEN_JUMP} {advice}")
 
     # A t interval needs nearly normal means, which they are not if one point decides each.
     ranked = np.sort((values - estimate.value) / np.ptp(flat), axis=1)
@@ -146,6 +150,13 @@ def satterthwaite(variances: Floats, df: np.ndarray) -> float:
         return math.inf
     shares = variances / variances.sum()
     return float(1 / np.sum(shares**2 / df))
+
+
+def _jumps(u: Floats, values: Floats, error: float) -> bool:
+    """Could jumps of h, along any one coordinate of the designs, cause more than this error?"""
+    flat, counts = values.ravel(), np.full(values.shape[1], len(values))
+    orders = zip(u, np.argsort(u, axis=1), strict=True)
+    return any(_unseen_error(row[order], flat[order], counts) > error for row, order in orders)
 
 
 def _unseen_error(u: Floats, values: Floats, counts: np.ndarray) -> float:

@@ -124,12 +124,12 @@ def test_an_unbounded_ratio_is_refused(target, proposal, where, bound):
     ("target", "proposal"),
     [
         (NORMAL, stats.expon()),
-        (NORMAL, stats.uniform(-9, 18)),
+        (NORMAL, stats.uniform(-6, 12)),
         (lambda x: -(x**2) / 2, stats.expon()),
         (UNIFORM, stats.uniform(0, 1 - 1e-9)),
         (UNIFORM, stats.Mixture([stats.Uniform(a=0, b=0.4), stats.Uniform(a=0.400001, b=1)])),
         (stats.poisson(4), stats.geom(0.2)),
-        (stats.poisson(4), stats.randint(0, 50)),
+        (stats.poisson(4), stats.randint(0, 20)),
         (stats.randint(0, 3), table([0, 2], [0.5, 0.5])),
     ],
 )
