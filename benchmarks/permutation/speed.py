@@ -1,4 +1,4 @@
-"""Permutation tests of a mean difference, against vectorised SciPy, and their memory use.
+"""Permutation tests against vectorised SciPy, and their memory use.
 
 python run.py bench permutation/speed
 """
@@ -25,6 +25,15 @@ def difference(x: Any, y: Any, axis: int) -> Any:
     return x.mean(axis) - y.mean(axis)
 
 
+def welch(x: Any, y: Any, axis: int) -> Any:
+    variances = [sample.var(axis, ddof=1) / sample.shape[axis] for sample in (x, y)]
+    return difference(x, y, axis) / np.sqrt(sum(variances))
+
+
+def variance_ratio(x: Any, y: Any, axis: int) -> Any:
+    return x.var(axis, ddof=1) / y.var(axis, ddof=1)
+
+
 def seconds(run: Callable[[], Any], repeats: int) -> float:
     """The least processor time of several runs."""
     return min(timeit.repeat(run, timer=time.process_time, number=1, repeat=repeats))
@@ -43,6 +52,11 @@ def main() -> int:
             f"{peer / ours:.1f} times faster (goal {goal})"
         )
     x, y = rng.normal(size=(2, 30))
+    for name, statistic in [("studentized", welch), ("variance_ratio", variance_ratio)]:
+        ours = seconds(partial(permutation_test, x, y, statistic=name, n=99_999, rng=1), 7)
+        options = {"vectorized": True, "n_resamples": 99_999, "rng": 1}
+        peer = seconds(partial(stats.permutation_test, (x, y), statistic, **options), 3)
+        print(f"{name}: {1e3 * ours:.0f} ms, SciPy {1e3 * peer:.0f} ms, {peer / ours:.1f} times")
     small = seconds(partial(permutation_test, x, y, n=199, rng=1), 50)
     print(f"30 a group, n = 199: {1e3 * small:.2f} ms")
     for size, n, exact in LARGE:

@@ -8,8 +8,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mcteach._core.doubts import misaligned, rounded
 from mcteach._core.inputs import Floats, as_vector, refuse
+from mcteach._core.integers import less_offset
 from mcteach._core.resources import batch_sizes
+from mcteach.permutation.ties import as_typed, precision
 
 Indices: TypeAlias = NDArray[np.intp]
 DROP = 'Mend such entries, or pass missing="drop" to leave them out.'
@@ -18,10 +21,16 @@ DROP = 'Mend such entries, or pass missing="drop" to leave them out.'
 class Design:
     """The pooled values, x first, and the strata within which they may trade places.
 
-    Two samples are one stratum, and pairs are strata of two.
+    Two samples are one stratum, and pairs are strata of two. With `shift`, large integers are
+    measured from the smallest, which keeps their last digits.
     """
 
-    def __init__(self, x: ArrayLike, y: ArrayLike, paired: bool, strata: Any, drop: bool) -> None:
+    def __init__(
+        self, x: ArrayLike, y: ArrayLike, paired: bool, strata: Any, drop: bool, shift: bool
+    ) -> None:
+        given, _ = (x, y), (_sample(x, "x", drop), _sample(y, "y", drop))
+        x, y = less_offset(x, y) if shift else given
+        self.notes = rounded(x=x, y=y)
         x, y = _sample(x, "x", drop), _sample(y, "y", drop)
         values = np.concatenate([x, y])
         stratum, keep = np.zeros(len(values), np.intp), ~np.isnan(values)
@@ -34,16 +43,20 @@ class Design:
                     "each for every pair. Line them up, with NaN for a missing partner."
                 )
             stratum, keep = np.tile(np.arange(len(x)), 2), np.tile(keep.reshape(2, -1).all(0), 2)
+            self.notes += misaligned(x=given[0], y=given[1])
         elif strata is not None:
             stratum = _number_strata(strata, len(x), len(y), drop)
             keep &= stratum >= 0
-        self.values, self.stratum = values[keep], stratum[keep]
+            for name, data, labels in zip("xy", given, strata, strict=True):
+                self.notes += misaligned(**{name: data, "its strata": labels})
         self.nx, self.ny = int(keep[: len(x)].sum()), int(keep[len(x) :].sum())
         self.dropped = int((~keep).sum()) // (2 if paired else 1)
         if not (self.nx and self.ny):
             name = "y" if self.nx else "x"
             raise ValueError(f"{name} is empty once missing values are dropped. Check the data.")
 
+        eps = max(precision(given[0], x), precision(given[1], y))
+        (self.values, self.eps), self.stratum = as_typed(values[keep], eps), stratum[keep]
         self.order = np.argsort(self.stratum, kind="stable")
         groups = np.split(self.order, np.flatnonzero(np.diff(self.stratum[self.order])) + 1)
         counted = [(members, int(members.searchsorted(self.nx))) for members in groups]

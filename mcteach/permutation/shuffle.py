@@ -36,8 +36,8 @@ def permutation_test(
         The two samples.
     statistic : str or function
         "mean_difference", "median_difference", "variance_ratio", "ks", "rank_sum",
-        "studentized", or a function(x, y) that returns one number. A function with an `axis`
-        parameter is given many relabellings at once.
+        "studentized", "signed_rank" (for pairs), or a function(x, y) that returns one number.
+        A function with an `axis` parameter is given many relabellings at once.
     alternative : "two-sided", "less" or "greater"
         Which values of the statistic count as evidence. For "ks", only large ones ever do.
     two_sided : "distance" or "doubled", optional
@@ -70,7 +70,7 @@ def permutation_test(
     """
     rule = _rule(statistic, alternative, two_sided)
     alpha = _check_options(paired, exact, missing, alpha)
-    design = Design(x, y, paired, strata, drop=missing == "drop")
+    design = Design(x, y, paired, strata, drop=missing == "drop", shift=not callable(statistic))
     n, exact = _plan(statistic, design, as_count(n), exact)
 
     # 1. The statistic for the data as labelled, and for each of n relabellings.
@@ -171,7 +171,7 @@ def _null_mean(null: Null, exact: bool) -> float:
 
 
 def _cautions(design: Design, null: Null, estimated_mean: bool) -> list[str]:
-    notes = []
+    notes = list(design.notes)
     if design.unmixed:
         notes.append(
             f"Strata with only one group ({design.unmixed:,} of "

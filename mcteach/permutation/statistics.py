@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcteach._core.inputs import Floats, as_floats
-from mcteach.permutation.design import Design
-from mcteach.permutation.sums import all_sums, sampled_sums
-from mcteach.permutation.ties import EPS, rounding_error, whole_units
+from mcteach.permutation.design import Design, Indices
+from mcteach.permutation.sums import all_sums, from_squares, sampled_sums
+from mcteach.permutation.ties import EPS, midranks, rounding_error, whole_units
 
-SUMS = ("mean_difference", "rank_sum")
+SUMS = ("mean_difference", "rank_sum", "signed_rank")
+SQUARES = ("variance_ratio", "studentized")
 NAMES = (*SUMS, "median_difference", "variance_ratio", "ks", "studentized")
 
 
@@ -78,19 +79,28 @@ def null_distribution(
     """The plain path: compute the statistic for the data, and again for each relabelling."""
     if statistic in SUMS:
         return _null_of_sum(statistic, design, n, exact, rng)
-    if statistic in ("variance_ratio", "studentized") and min(design.nx, design.ny) < 2:
+    if statistic in SQUARES and min(design.nx, design.ny) < 2:
         raise ValueError(f'statistic="{statistic}" needs at least 2 values in each of x and y.')
     function: Callable[[Floats, Floats], Floats]
     if callable(statistic):
         values, unit, whole, function = design.values, 1.0, False, _by_rows(statistic)
     else:
         (values, unit, whole), function = whole_units(design.values), ROWWISE[statistic]
+    whole &= design.eps == EPS
     if statistic == "studentized" and design.pairs:
         first, second = design.order[0::2], design.order[1::2] - design.nx
         function = lambda x, y: paired_t(x[:, first], y[:, second])  # noqa: E731
 
     def compute(rows: Floats) -> Floats:
         return function(rows[:, : design.nx], rows[:, design.nx :])
+
+    def score(rows: Indices) -> Floats:
+        if statistic not in SQUARES or design.pairs:
+            return compute(values[rows])
+        quick = from_squares(statistic, values, rows[:, : design.nx])
+        unsure = ~(np.abs(np.abs(quick) - abs(observed)) > 1e-6 * (1 + np.abs(quick)))
+        quick[unsure] = compute(values[rows[unsure]])  # whatever might be a tie
+        return quick
 
     with np.errstate(all="ignore"):  # 0/0 is reported below, and with the p-value
         observed = float(compute(values[None].copy())[0])
@@ -99,7 +109,7 @@ def null_distribution(
                 "statistic is undefined (NaN) for x and y, as 0/0 is when neither varies. "
                 "Choose a statistic that is defined for these data."
             )
-        null = np.concatenate([compute(values[i]) for i in design.relabellings(n, exact, rng)])
+        null = np.concatenate([score(rows) for rows in design.relabellings(n, exact, rng)])
         size = abs(observed) if math.isfinite(observed) else 0.0
         if statistic == "ks" or (whole and statistic == "median_difference"):
             tolerance = 0.0
@@ -108,19 +118,19 @@ def null_distribution(
         else:
             finite = np.sort(np.abs(null[np.isfinite(null)]))
             size = max(size, finite[len(finite) // 4]) if len(finite) else size
-            tolerance = max(8 * EPS * size, rounding_error(compute, values))
+            tolerance = max(8 * EPS * size, rounding_error(compute, values, design.eps))
     balanced = not design.unmixed and all(2 * m == len(members) for members, m in design.mixed)
     mean = 0.0 if balanced and statistic in ("median_difference", "studentized") else None
     return Null(observed, null, tolerance, mean, unit if statistic == "median_difference" else 1.0)
 
 
 def _null_of_sum(name: str, design: Design, n: int, exact: bool, rng: np.random.Generator) -> Null:
-    """The mean difference and the rank sum both rise with the sum of x's scores."""
+    """The mean difference and the rank statistics all rise with the sum of x's scores."""
     (values, unit, whole), nx, ny = whole_units(design.values), design.nx, design.ny
-    if name == "rank_sum":
-        _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
-        values, unit, whole = (np.cumsum(counts) - (counts - 1) / 2)[which], 1.0, True
-        statistic = values[:nx].sum()
+    whole &= design.eps == EPS
+    if name != "mean_difference":
+        values = midranks(values) if name == "rank_sum" else _signed_ranks(values, whole, design)
+        statistic, unit, whole = values[:nx].sum(), 1.0, True
     else:
         centred = values - values[0]
         statistic = unit * ((ny * centred[:nx].sum() - nx * centred[nx:].sum()) / (nx * ny))
@@ -142,8 +152,26 @@ def _null_of_sum(name: str, design: Design, n: int, exact: bool, rng: np.random.
         tolerance = min(4 * EPS * size, 0.25)
     else:
         tolerance = EPS * (2 * math.sqrt(nx + ny) * size + np.abs(values[shares > 0]).sum())
+        tolerance += (design.eps - EPS) * float(np.linalg.norm(values[shares > 0]))
     mean = math.fsum(shares * scores)
     return Null(observed, sums, tolerance, mean, unit, statistic - unit * observed)
+
+
+def _signed_ranks(values: Floats, whole: bool, design: Design) -> Floats:
+    """Wilcoxon's scores: the larger of each pair gets the rank of their gap, and the other 0."""
+    if not design.pairs:
+        raise ValueError(
+            'statistic="signed_rank" is for pairs: give paired=True. For two separate samples, '
+            'use "rank_sum".'
+        )
+    pairs = design.order.reshape(-1, 2)
+    x, y = values[pairs].T
+    slack = (0 if whole else design.eps) * (np.abs(x) + np.abs(y))
+    differ, scores = np.abs(x - y) > slack, np.zeros(len(values))  # equal pairs get no rank
+    if differ.any():
+        larger = np.where(x > y, pairs[:, 0], pairs[:, 1])
+        scores[larger[differ]] = midranks(np.abs(x - y)[differ], slack[differ])
+    return scores
 
 
 def _by_rows(function: Callable[..., Any]) -> Callable[[Floats, Floats], Floats]:

@@ -2,12 +2,47 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from mcteach._core.inputs import Floats
 
 EPS = float(np.finfo(float).eps)
+
+
+def precision(data: Any, values: Floats) -> float:
+    """The relative rounding in a sample, which is above EPS if it came as float32 or float16."""
+    kind = np.asarray(data).dtype
+    eps = max(float(np.finfo(kind).eps), EPS) if kind.kind == "f" else EPS
+    return eps if np.any((values % 1 > 0) | (np.abs(values) > 2 / eps)) else EPS
+
+
+def as_typed(values: Floats, eps: float) -> tuple[Floats, float]:
+    """The short decimals that narrow floats stand for, if any, and the rounding that is left."""
+    if eps == EPS or not (width := float(np.ptp(values))):
+        return values, EPS
+    size = np.abs(values)
+    top, digits = math.floor(math.log10(size.max())), math.floor(-math.log10(eps))
+    for power, slack in (
+        (top + 1 - digits, np.spacing(size) * eps / EPS),  # 4.8, stored as 4.80000019
+        (math.floor(math.log10(width)) - 2, np.minimum(2e-5 * width, 1e-3 * size)),  # 100.1 − 100
+    ):
+        whole = np.rint(values / 10.0**power)
+        decimals = whole / 10.0**-power if power < 0 else whole * 10.0**power
+        if (np.abs(decimals - values) <= slack).all():
+            return decimals, EPS
+    return values, eps
+
+
+def midranks(values: Floats, slack: Floats | float = 0.0) -> Floats:
+    """Ranks from 1, shared among values that are equal, give or take each one's slack."""
+    order = np.argsort(values)
+    slack = np.broadcast_to(slack, values.shape)[order]
+    group = np.cumsum(np.append(0, np.diff(values[order]) > slack[1:] + slack[:-1]))
+    counts, ranks = np.bincount(group), np.empty(len(values))
+    ranks[order] = (np.cumsum(counts) - (counts - 1) / 2)[group]
+    return ranks
 
 
 def whole_units(values: Floats) -> tuple[Floats, float, bool]:
@@ -40,10 +75,11 @@ def whole_units(values: Floats) -> tuple[Floats, float, bool]:
     return values / unit, unit, False
 
 
-def rounding_error(compute: Callable[[Floats], Floats], values: Floats) -> float:
+def rounding_error(compute: Callable[[Floats], Floats], values: Floats, eps: float) -> float:
     """How far rounding in the data and the arithmetic could move a statistic: found by nudging."""
     size = np.abs(values)
     last_digit = np.spacing(np.maximum(size, np.median(size[size > 0]) if size.any() else 0))
+    last_digit *= eps / EPS
     gain = float(np.clip(1e-6 * np.ptp(values) / last_digit.max(), 2, 1e6))
     steps = np.rint(gain * np.random.default_rng(0).standard_normal((6, len(values))))
     nudges = last_digit * np.where(values == 0, np.abs(steps), steps)
@@ -53,4 +89,5 @@ def rounding_error(compute: Callable[[Floats], Floats], values: Floats) -> float
         moves = np.abs(compute(values + 2 * nudges) - compute(values + nudges)) / gain
     except Exception:  # the function accepts only certain values, such as whole numbers
         return 0.0
-    return 3 * math.sqrt(len(values)) * float(moves[np.isfinite(moves)].max(initial=0))
+    growth = math.sqrt(len(values)) if eps == EPS else 1  # the arithmetic is always in 64 bits
+    return 3 * growth * float(moves[np.isfinite(moves)].max(initial=0))

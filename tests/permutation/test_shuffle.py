@@ -304,3 +304,75 @@ def test_memory_does_not_grow_with_data_times_relabellings(statistic, n):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 50e6
+
+
+NARROW = [4.8, 5.2, 5.0, 4.2, 5.1, 4.9], [5.2, 5.5, 5.7, 5.4, 4.8, 5.2]
+BUILT_IN = ["mean_difference", "median_difference", "variance_ratio", "studentized", "rank_sum"]
+
+
+@pytest.mark.parametrize("types", ["ff", "fd", "ee"])
+def test_narrow_floats_keep_their_ties(types):
+    assert count(permutation_test(*map(np.array, NARROW, types))) == 50
+
+
+@pytest.mark.parametrize("statistic", [*BUILT_IN, "ks", "signed_rank", plain])
+@pytest.mark.parametrize(
+    "store",
+    [
+        lambda k: np.float32(k / 10),
+        lambda k: np.float32(k / 3),
+        lambda k: np.float32(1 + k / 4096),
+        lambda k: np.float32(k * 1.1e10),
+        lambda k: np.float32(100 + k / 10) - np.float32(100),
+        lambda k: pd.Series(k / 10, dtype="Float32"),
+    ],
+)
+def test_float32_gives_the_count_of_the_whole_numbers_behind_it(statistic, store):
+    for seed, (x, y) in enumerate(np.random.default_rng(0).integers(1, 12, (6, 2, 6))):
+        options = {"statistic": statistic, "paired": statistic == "signed_rank" or seed == 0}
+        narrow = permutation_test(store(x), store(y), **options)
+        assert count(narrow) == count(permutation_test(x, y, **options))
+
+
+@pytest.mark.parametrize("statistic", BUILT_IN)
+def test_time_stamps_keep_their_last_digits(statistic):
+    x, y, offset = np.array([1, 2, 3, 4, 9]), np.arange(60, 101, 10), np.int64(17 * 10**17)
+    gappy = pd.Series([*(x + offset), None], dtype="Int64")
+    result = permutation_test(gappy, y + offset, statistic=statistic, missing="drop")
+    expected = permutation_test(x, y, statistic=statistic)
+    assert (result.statistic, result.pvalue) == (expected.statistic, expected.pvalue)
+    assert "offset" in permutation_test(x + offset, y + offset, statistic=plain).warnings[0]
+
+
+@pytest.mark.parametrize("alternative", ["less", "greater", "two-sided"])
+def test_signed_rank_is_wilcoxons_exact_test(alternative):
+    rng = np.random.default_rng(1)
+    options = {"statistic": "signed_rank", "paired": True, "alternative": alternative}
+    x, y = rng.normal(size=(2, 14))
+    peer = stats.wilcoxon(x, y, alternative=alternative, method="exact")
+    assert permutation_test(x, y, **options).pvalue.value == pytest.approx(peer.pvalue)
+    for x, y in rng.integers(0, 5, (3, 2, 7)):  # with ties and zeros, which SciPy lists in full
+        peer = stats.wilcoxon(x, y, alternative=alternative, method=stats.PermutationMethod())
+        for scale in (1, 0.1, np.pi):
+            ours = permutation_test(scale * x, scale * y, **options)
+            assert ours.pvalue.value == pytest.approx(peer.pvalue)
+            assert ours.statistic == peer.statistic or alternative == "two-sided"
+
+
+def test_signed_rank_needs_pairs_and_survives_equal_ones():
+    assert count(permutation_test([1, 2], [1, 2], statistic="signed_rank", paired=True)) == 4
+    with pytest.raises(ValueError, match="paired=True"):
+        permutation_test([1, 2], [3, 4], statistic="signed_rank")
+
+
+@pytest.mark.parametrize(("offset", "gap", "spread"), [(0, 0, 1), (1e6, 1, 1), (0, 1e3, 1e-6)])
+def test_sums_of_squares_give_the_plain_null(offset, gap, spread):
+    rng = np.random.default_rng(2)
+    x, y = offset + spread * rng.normal(size=4), offset + gap + rng.normal(size=7)
+    for name, function in {
+        "studentized": lambda x, y, axis: stats.ttest_ind(x, y, axis=axis, equal_var=False)[0],
+        "variance_ratio": lambda x, y, axis: x.var(axis, ddof=1) / y.var(axis, ddof=1),
+    }.items():
+        ours, theirs = (permutation_test(x, y, statistic=s) for s in (name, function))
+        assert ours.null == pytest.approx(theirs.null, rel=1e-6, abs=1e-8)
+        assert count(ours) == count(theirs)
