@@ -7,10 +7,13 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
+from mcteach._core.doubts import doubts
 from mcteach._core.inputs import Floats, as_floats, as_number, as_vector, refuse
 from mcteach.estimate import _critical_value
 
 Limits: TypeAlias = tuple[ArrayLike, ArrayLike]
+
+NEVER_VARY = "The estimates never vary. Does each replicate get new data?"
 
 
 class AllFailed(ValueError):
@@ -48,7 +51,8 @@ def usable(keep: NDArray[np.bool_], what: str) -> tuple[NDArray[np.bool_], tuple
 def as_replicates(
     estimates: Any, standard_errors: Any, level: float, df: Any, limits: Any
 ) -> tuple[Floats, Floats | None, Floats | None, tuple[str, ...]]:
-    """The estimates, SEs and limits of the replicates that worked, and a warning of the rest."""
+    """The estimates, SEs and limits of the replicates that worked, and any warnings."""
+    given = {"estimates": estimates, "standard_errors": standard_errors, "df": df}
     x, se, intervals = one_each(estimates, "estimates"), None, None
     n, keep, critical = len(x), np.isfinite(x), np.asarray(_critical_value(level, math.inf))
     if df is not None:
@@ -70,6 +74,7 @@ def as_replicates(
         if not isinstance(limits, tuple | list | np.ndarray) or len(limits) != 2:
             raise TypeError("limits must be a pair (low, high), each with a number a replicate.")
         intervals = np.array([one_each(side, "Each side of limits", n) for side in limits])
+        given |= {"the low limits": limits[0], "the high limits": limits[1]}
         fix = "That is above its upper limit: give them in the order (low, high)."
         refuse(intervals[0] > intervals[1], intervals[0], "The low side of limits", fix)
     if intervals is not None:
@@ -77,5 +82,8 @@ def as_replicates(
 
     what = "the estimate" if intervals is None else "the estimate, its SE or its interval"
     keep, failures = usable(keep, what)
+    failures += doubts(**given)
+    if keep.sum() > 1 and np.ptp(x[keep]) == 0:
+        failures += (NEVER_VARY,)
     se = None if se is None else se[keep]
     return x[keep], se, None if intervals is None else intervals[:, keep], failures

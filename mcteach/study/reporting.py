@@ -1,6 +1,7 @@
 """From a simulation study's tidy table to a report: every measure, with its MCSE in brackets."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -102,6 +103,7 @@ def report(
             rows.append(row)
 
     problems = [] if replicate is None else tidy.gaps(table[replicate])
+    problems += table.attrs.get("warnings", ())
     if table.attrs.get("interrupted"):
         problems.append("The study was interrupted: these are the replicates that finished.")
     if len(sizes := {row.expected for row in rows}) > 1:
@@ -242,13 +244,29 @@ class Report:
             about: dict[str, list[str]] = {problem: [] for problem in row.problems}
             for name in self._measures:
                 if estimate := row.measures.get(name):
-                    for text in estimate.warnings:
+                    for text in dict.fromkeys(estimate.warnings):
                         if text not in row.shared:
                             about.setdefault(_with_interval(text, estimate), []).append(name)
             for text, names in about.items():
                 measures = f" ({', '.join(names)})" if names else ""
                 places.setdefault(text, []).append(row.where + measures)
-        return [f"{'; '.join(where)}: {text}" for text, where in places.items()]
+        alike: dict[str, dict[str, str]] = {}  # warnings that differ only in their numbers
+        for text, where in places.items():
+            alike.setdefault(re.sub(r"\d+([.,]\d+)*", "0", text), {})[text] = "; ".join(where)
+        return [_said_once(group) for group in alike.values()]
+
+
+def _said_once(places: dict[str, str]) -> str:
+    """The first warning in full, and of the others only the words around their own numbers."""
+    (first, where), *others = places.items()
+    parts = []
+    for text, place in others:
+        words = text.split()
+        changed = [i for i, word in enumerate(first.split()) if word != words[i]]
+        near = [w if any(abs(i - j) < 3 for j in changed) else "~" for i, w in enumerate(words)]
+        excerpt = re.sub(r"~( ~)*", "...", " ".join(near)).strip(" .,:")
+        parts.append(f'{place}: "{excerpt}"')
+    return f"{where}: {first}" + (f" Likewise {'; '.join(parts)}." if parts else "")
 
 
 def _cell(estimate: Estimate | None) -> str:

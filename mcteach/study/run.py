@@ -16,7 +16,8 @@ from mcteach.study.inputs import Outcome, as_jobs
 if TYPE_CHECKING:
     import pandas as pd
 
-Arrivals: TypeAlias = Generator[tuple[int, list[Outcome]], None, None]
+Arrival: TypeAlias = tuple[int, list[Outcome], bool]  # the last: does its use of rng look wrong?
+Arrivals: TypeAlias = Generator[Arrival, None, None]
 Run: TypeAlias = Callable[[Sequence[int]], Arrivals]
 Finished: TypeAlias = dict[int, list[Outcome]]  # by replicate, then in the order of the methods
 
@@ -29,8 +30,8 @@ def describe(error: Exception) -> str:
 
 def run_all(
     run: Run, replicates: Sequence[int], names: list[str], n_jobs: int, *, give_up: bool
-) -> Finished:
-    """The outcomes of all the replicates, or of those that finished before an interrupt."""
+) -> tuple[Finished, bool]:
+    """The outcomes of the replicates that finished, and whether any use of rng looked wrong."""
     from tqdm import tqdm
 
     progress = tqdm(
@@ -43,10 +44,11 @@ def run_all(
     finished: Finished = {}
     trial = replicates[:TRIAL]  # chosen by number, so the verdict is the same for any n_jobs
     awaited = set(trial)
-    arrivals, cause = None, "was interrupted"
+    arrivals, cause, suspect = None, "was interrupted", False
     try:
         arrivals = _dispatch(run, replicates, as_jobs(n_jobs))
-        for replicate, outcomes in arrivals:
+        for replicate, outcomes, odd in arrivals:
+            suspect |= odd
             finished[replicate] = outcomes
             progress.update()
             if replicate in awaited:
@@ -72,7 +74,7 @@ def run_all(
             'rest, give their numbers as replicates=, with rng=table.attrs["seed"].',
             stacklevel=3,
         )
-    return finished
+    return finished, suspect
 
 
 def _dispatch(run: Run, replicates: Sequence[int], n_jobs: int | None) -> Arrivals:
@@ -92,11 +94,11 @@ def _dispatch(run: Run, replicates: Sequence[int], n_jobs: int | None) -> Arriva
     return _one_by_one(parallel((task, (batch,), {}) for batch in batches))
 
 
-def _run_batch(run: Run, replicates: Sequence[int]) -> list[tuple[int, list[Outcome]]]:
+def _run_batch(run: Run, replicates: Sequence[int]) -> list[Arrival]:
     return list(run(replicates))
 
 
-def _one_by_one(batches: Generator[list[tuple[int, list[Outcome]]], None, None]) -> Arrivals:
+def _one_by_one(batches: Generator[list[Arrival], None, None]) -> Arrivals:
     with contextlib.closing(batches):  # closing cancels the batches still to come
         for batch in batches:
             yield from batch

@@ -1,6 +1,9 @@
 """Simulation studies: many simulated data sets, each analysed by every method."""
 
+import pickle
+import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -46,7 +49,7 @@ def simulate(
     ----------
     generate : callable
         ``generate(rng)`` returns one data set, in any form. It must take all its random numbers
-        from that generator (in SciPy, ``random_state=rng``).
+        from that generator (in SciPy, ``random_state=rng``); a study that does not is warned.
     methods : dict
         ``{name: function}``. Each function is given its own copy of the data set, and returns a
         dict of numbers or booleans, such as ``{"estimate": 0.4, "se": 0.1}``.
@@ -95,11 +98,14 @@ def simulate(
     chosen = as_replicates(replicates, n, len(methods))
     seed = as_seed(rng, again=replicates is not None)
 
-    run = partial(_run_replicates, generate, dict(methods), seed)
-    finished = run_all(run, chosen, list(methods), n_jobs, give_up=replicates is None)
+    run = partial(_run_replicates, generate, dict(methods), seed, chosen[0])
+    finished, suspect = run_all(run, chosen, list(methods), n_jobs, give_up=replicates is None)
 
     table = as_table(finished, list(methods))
     table.attrs.update(seed=seed, interrupted=len(finished) < len(chosen))
+    if suspect and len(finished) == len(chosen) and (fault := _seed_fault(generate, methods, seed)):
+        table.attrs["warnings"] = (fault,)
+        warnings.warn(fault, stacklevel=2)
     return table
 
 
@@ -139,12 +145,45 @@ def _stream(seed: int, replicate: int) -> np.random.Generator:
 
 
 def _run_replicates(
-    generate: Generate, methods: Methods, seed: int, replicates: Sequence[int]
+    generate: Generate, methods: Methods, seed: int, watched: int, replicates: Sequence[int]
 ) -> Arrivals:
     for start in range(0, len(replicates), STREAMS_AT_ONCE):
         streams = {i: _stream(seed, i) for i in replicates[start : start + STREAMS_AT_ONCE]}
         for replicate, rng in streams.items():
-            yield replicate, _run_replicate(generate, methods, rng, replicate)
+            before = _states(rng) if replicate == watched else ()
+            outcomes = _run_replicate(generate, methods, rng, replicate)
+            after = before and _states(rng)
+            # It looks wrong if rng has not moved on, or if NumPy's global generator has.
+            yield (
+                replicate,
+                outcomes,
+                bool(before) and (before[0] == after[0] or before[1] != after[1]),
+            )
+
+
+def _states(rng: np.random.Generator) -> tuple[Any, ...]:
+    shared: Any = np.random.get_state(legacy=False)  # noqa: NPY002
+    return rng.bit_generator.state, pickle.dumps(shared)
+
+
+def _seed_fault(generate: Generate, methods: Methods, seed: int) -> str:
+    """Why the seed does not govern the study, if so: found by running replicates again."""
+    import joblib
+
+    fix = "Take every random number from generate's rng (in SciPy, random_state=rng)."
+    with suppress(Exception):  # a failure is already in the table
+        first, again, second = (joblib.hash(generate(_stream(seed, i))) for i in (0, 0, 1))
+        if first != again:
+            return f"generate gives new data from the same seed, so this can't be repeated. {fix}"
+        if first == second:
+            return f"generate ignores rng, and gives every replicate the same data. {fix}"
+        one, other = (repr(_run_replicate(generate, methods, _stream(seed, 0), 0)) for _ in "12")
+        if one != other:
+            return (
+                "A method gives new results from the same seed, so this can't be repeated. If it "
+                "needs random numbers, return (data, rng) from generate, and use that rng."
+            )
+    return ""
 
 
 def _run_replicate(

@@ -71,7 +71,7 @@ def check_unique(ids: "pd.Index", where: str) -> None:
 
 def gaps(ids: "pd.Series") -> list[str]:
     """A warning if the replicates are numbered in sequence, but some numbers never appear."""
-    if ids.dtype.kind not in "iuf" or (ids % 1 != 0).any():
+    if ids.dtype.kind not in "iuf" or (ids.to_numpy(float) % 1 != 0).any():
         return []
     first, last, seen = int(ids.min()), int(ids.max()), ids.nunique()
     if not 0 < (absent := last - first + 1 - seen) <= seen:  # sparser ones may be seeds

@@ -164,3 +164,20 @@ def test_names_stay_text_in_latex():
 def test_bad_input(table, arguments, message):
     with pytest.raises((TypeError, ValueError), match=message):
         report(table, **{"truth": 1} | arguments)
+
+
+def test_arrow_columns_give_the_same_report():
+    pytest.importorskip("pyarrow")
+    methods = {name: lambda x: {"estimate": x.mean(), "se": x.std()} for name in "ab"}
+    table = simulate(lambda rng: rng.normal(size=5), methods, 50, rng=1).assign(size=5).drop(7)
+    arrow = table.convert_dtypes(dtype_backend="pyarrow")
+    options = {"by": "size", "reference": "a"}
+    assert str(report(arrow, 0, **options)) == str(report(table, 0, **options))
+
+
+def test_warnings_that_differ_only_in_their_numbers_are_said_once():
+    methods = {f"x^{p}": lambda x, p=p: {"estimate": x**p} for p in (2, 3, 4)}
+    table = simulate(lambda rng: rng.normal(), methods, 500, rng=1)
+    (warning,) = report(table, 0, measures="empirical_se").warnings
+    assert warning.count("assumes normal") == 1 and warning.count("times the") == 3
+    assert all(name in warning for name in methods)
