@@ -36,9 +36,9 @@ def _draw_points(fig: Figure, dimension: int, n: int, seed: int) -> None:
     for column, (name, points, color) in enumerate(sets):
         means = np.prod(0.5 + points, axis=2).mean(axis=1)
         right.plot(column + np.linspace(-0.2, 0.2, 8), means, "o", color=color, markersize=4)
-        lines.append(
-            f"{name}: {Estimate(means.mean(), means.std(ddof=1) / np.sqrt(8), 8 * n).brief}"
-        )
+        estimate = Estimate(means.mean(), means.std(ddof=1) / np.sqrt(8), 8 * n)
+        doubt = ", but an MCSE of 0 only says that the eight agree" * estimate.brief.endswith("± 0")
+        lines.append(f"{name}: {estimate.brief}{doubt}")
     plots.truth_line(1, ax=right).set_ylabel("mean of each set")
     right.set_xticks([0, 1], ["random", "Sobol'"])
     caption(fig, *lines)

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from nbformat import NotebookNode
 from nbgrader import utils
 
-from mcteach.course.homework.identity import typed_id
-from mcteach.course.homework.own_code import FUNCTION, Check, checks, first_line, names
 from mcteach.course.homework.personal import exercise_of, id_in, label_of, problem_checked
+from mcteach.course.identity import typed_id
+from mcteach.course.own_code import FUNCTION, Check, checks, first_line, names
 
 STOPPED = "CellStopped"
 # In a check's message, these speak of the grader's computer and not of the answer.

@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 from nbgrader import utils
 
 from mcteach.course.exercises import read_heading
-from mcteach.course.homework.own_code import checks, first_line, names
+from mcteach.course.own_code import checks, first_line, names
 
 Theirs = Mapping[str, Any]  # a cell as it was saved, which may not be valid
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from mcteach.course.homework.identity import typed_id
+from mcteach.course.identity import typed_id
 
 EXAMPLE = "example"  # the id whose worked answers are in the instructor's copy
 ID_LABEL = "student-id"

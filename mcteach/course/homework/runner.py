@@ -16,11 +16,11 @@ from mcteach.course.homework import CELL_SECONDS, HomeworkError
 from mcteach.course.homework.doubts import STOPPED, doubts, error_in, our_tests
 from mcteach.course.homework.hidden import CONFIRMATION
 from mcteach.course.homework.inert import make_inert
-from mcteach.course.homework.own_code import without_installs
 from mcteach.course.homework.personal import code_for_marking
 from mcteach.course.homework.stages import award
 from mcteach.course.homework.verdicts import fingerprints
 from mcteach.course.kernel import Kernel, run_to_the_end, start_kernel
+from mcteach.course.own_code import without_installs
 from mcteach.course.time_limit import time_limit
 
 MOST_STOPS = 12

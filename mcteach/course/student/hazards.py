@@ -4,8 +4,8 @@ import ast
 import sys
 from collections.abc import Iterator
 
-from mcteach.course.homework.identity import typed_id
-from mcteach.course.homework.own_code import FUNCTION, INSTALL, checks, names, parse
+from mcteach.course.identity import typed_id
+from mcteach.course.own_code import FUNCTION, INSTALL, checks, names, parse
 from mcteach.course.reading import Cell
 
 # What every installation of the course has.

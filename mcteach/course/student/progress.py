@@ -8,8 +8,8 @@ from pathlib import Path
 from mcteach.checks.feedback import title
 from mcteach.course.chapters import course_files
 from mcteach.course.exercises import ASSIGNMENT_TITLE, ID, INVITATION, course_order, read_heading
-from mcteach.course.homework.identity import NO_ID, typed_id
-from mcteach.course.homework.own_code import checks, first_line
+from mcteach.course.identity import NO_ID, typed_id
+from mcteach.course.own_code import checks, first_line
 from mcteach.course.reading import Cell, NotebookError, read_cells
 from mcteach.course.student import workfolder
 from mcteach.course.student.hazards import hazards

@@ -28,7 +28,7 @@ from mcteach.course.homework import HomeworkError, submissions  # noqa: E402
 from mcteach.course.homework.folder import Assignment  # noqa: E402
 from mcteach.course.homework.inert import make_inert  # noqa: E402
 from mcteach.course.homework.margin import rubric  # noqa: E402
-from mcteach.course.homework.own_code import without_installs  # noqa: E402
+from mcteach.course.own_code import without_installs  # noqa: E402
 from mcteach.course.reading import read_cells  # noqa: E402
 from mcteach.course.student import progress  # noqa: E402
 from mcteach.course.student.hazards import hazards  # noqa: E402

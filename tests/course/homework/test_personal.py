@@ -16,11 +16,11 @@ import mcteach as mc  # noqa: E402
 from mcteach.course import cli  # noqa: E402
 from mcteach.course.homework import personal, revise  # noqa: E402
 from mcteach.course.homework.folder import Assignment  # noqa: E402
-from mcteach.course.homework.identity import typed_id  # noqa: E402
 from mcteach.course.homework.notebook import instructor_copy  # noqa: E402
 from mcteach.course.homework.review import doubtful_ids  # noqa: E402
 from mcteach.course.homework.verdicts import fingerprints  # noqa: E402
 from mcteach.course.homework.worked import worked_answer  # noqa: E402
+from mcteach.course.identity import typed_id  # noqa: E402
 from mcteach.course.reading import read_cells  # noqa: E402
 from mcteach.course.student import progress  # noqa: E402
 from mcteach.course.student.rerun import Outcome  # noqa: E402
