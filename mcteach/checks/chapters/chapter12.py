@@ -1,0 +1,215 @@
+"""Chapter 12, Random numbers."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from ..answers import array, call, numbers
+from ..compare import expect_close
+from ..engine import exercise, written
+from ..feedback import Mistake, diagnosis
+from ..runs import Floats
+from ..samplers import FALSE_ALARMS, expect_draws
+
+
+@exercise(
+    "12.1",
+    hints=[
+        "In the dictionary, record the step at which each state first appears.",
+        "Stop at a state that is already there. How many steps ago did you first see it?",
+    ],
+)
+def period(answer: Any, rng: np.random.Generator) -> str:
+    odd = 2 * int(rng.integers(10, 100)) + 1
+    cases = [(4 * odd + 1, odd, 2**14), (4 * odd + 3, odd, 512), (odd, 0, 1021), (odd, 7, 1000)]
+    cases += [(6 * odd, odd, 32 * 101), (10, 3, 8 * 49), (2 * odd, 1, 64), (3, 0, 7 * 81)]
+    for a, c, m, seed in [*((*case, int(rng.integers(1, 60))) for case in cases), (5, 0, 23, 0)]:
+        states = [seed]
+        for _ in range(2 * m):
+            states.append((a * states[-1] + c) % m)
+        truth = len(set(states[m:]))  # m steps are enough to reach the cycle
+        usual = [
+            (len(set(states)), "That includes the states that lead into the cycle."),
+            (truth + 1, "Do you count the state that repeats twice?"),
+            (truth - 1, "Do you leave out the step that closes the cycle?"),
+            (m, "That is m, which is only the most that the period can be."),
+        ]
+        (value,) = numbers(call(answer, a, c, m, seed), ["period"])
+        expect_close(value, truth, f"a = {a}, c = {c}, m = {m} and the seed {seed}", usual)
+    return "Your periods are right, for full cycles, short ones, and seeds that never come back."
+
+
+def _rolls(answer: Any, words: Any, m: int, k: int) -> Floats:
+    result = call(answer, np.array(words, dtype=np.int64), m, k)
+    if not isinstance(result, list | tuple) and np.ndim(result) != 1:
+        raise Mistake("Your function should return a one-dimensional array of rolls.")
+    return array(result, "rolls", (len(result),))
+
+
+@exercise(
+    "12.2",
+    hints=[
+        "The die is fair if every face comes from the same number of the m possible words.",
+        "With m = 256 and k = 100, each face can have two words. Which words are left over?",
+    ],
+)
+def fair_rolls(answer: Any, rng: np.random.Generator) -> str:
+    for m, k in [(256, int(rng.integers(52, 64))), (59, 6), (32, 8), (21, 11), (7, 7)]:
+        what = f"Given each of the words 0 to {m - 1} once, with k = {k},"
+        rolls = _rolls(answer, range(m), m, k)
+        if not np.isin(rolls, range(k)).all():
+            raise Mistake(f"{what} you give rolls that are not whole numbers from 0 to {k - 1}.")
+        counts = np.bincount(rolls.astype(int), minlength=k)
+        if counts.min() < counts.max():
+            raise Mistake(
+                f"{what} your faces come up from {counts.min()} to {counts.max()} times each.",
+                f"You keep every word, and {m} cannot be shared equally." * (rolls.size == m),
+                f"You keep {rolls.size} words. Look at the last one kept, and the first one lost.",
+                name="an unfair die",
+            )
+        if counts[0] != m // k:
+            raise Mistake(
+                f"{what} you make {rolls.size} rolls, where the most that fair words can give is "
+                f"{m - m % k}. Each word gives at most one, and as few as possible are lost.",
+                name="the wrong number of rolls",
+            )
+        words = rng.integers(m, size=60)
+        singly = np.concatenate([_rolls(answer, [word], m, k) for word in words])
+        if not np.array_equal(_rolls(answer, words, m, k), singly):
+            raise Mistake(
+                "Your rolls change when the words are given one at a time. What becomes of a word "
+                "must depend on its value alone, and the rolls must stay in order."
+            )
+    return "Every face comes from the same number of words, and you lose as few as possible."
+
+
+def rows(answer: Any, args: Sequence[Any], n: int, width: int, rng: np.random.Generator) -> Floats:
+    """The n rows that `answer(*args, n, rng)` returns."""
+    return array(call(answer, *args, n, rng.spawn(1)[0]), "the result", (n, width))
+
+
+def expect_unrelated(first: Floats, second: Floats, what: str, advice: str) -> None:
+    """Two columns that should be independent uniforms must fill a square evenly."""
+    counts = np.histogram2d(*np.clip([first, second], 0, 1), bins=6, range=[(0, 1), (0, 1)])[0]
+    if stats.chisquare(counts.ravel()).pvalue < FALSE_ALARMS:
+        raise Mistake(
+            f"For {what}, the possible results fall into 36 equally likely cells. Yours hold from "
+            f"{counts.min():,.0f} to {counts.max():,.0f} draws, which is too uneven to be chance. "
+            f"{advice}",
+            name="the wrong joint distribution",
+        )
+
+
+def _distances(points: Any) -> Floats:
+    return np.hypot(*np.asarray(points, float).T)
+
+
+def _turns(points: Any) -> Floats:
+    return np.arctan2(*np.asarray(points, float).T[::-1]) / (2 * np.pi) % 1
+
+
+def _between(low: float, high: float, power: float, root: float, r: Floats) -> Floats:
+    """The cdf of R, if R^power runs between its limits in step with U^(1/root)."""
+    return np.clip((r**power - low**power) / (high**power - low**power), 0, 1) ** root
+
+
+@exercise(
+    "12.3",
+    hints=[
+        "The area within distance r is that of a disc of radius r, less the hole. Divide by the "
+        "area of the whole ring.",
+        "Set that share equal to a uniform, and solve for r. The angle needs a uniform of its own.",
+    ],
+)
+def ring(answer: Any, rng: np.random.Generator) -> str:
+    for radii in [
+        (round(rng.uniform(1.5, 2.5), 1), round(rng.uniform(6, 8), 1)),
+        (0.4, 0.7),
+        (0, 3),
+    ]:
+        what = "a ring from {:g} to {:g}".format(*radii)
+        points = rows(answer, radii, 20_000, 2, rng)
+        r, cdf = _distances(points), partial(_between, *radii, 2, 1)
+        if r.min() < radii[0] - 1e-6 or r.max() > radii[1] + 1e-6:
+            raise Mistake(
+                f"For {what}, your points lie from {r.min():.3g} to {r.max():.3g} from the centre, "
+                "so some are outside the ring."
+            )
+        usual = [
+            (partial(_between, *radii, 1, 1), "A uniform distance crowds the inner edge."),
+            (partial(_between, *radii, 1, 2), "Stretching the disc's √U leaves too few inside."),
+        ]
+        about = f"the distances in {what}"
+        expect_draws(answer, radii, rng, cdf=cdf, what=about, usual=usual, pick=_distances)
+        usual = [(partial(_between, 0, 0.5, 1, 1), "They cover half a turn: a whole one is 2π.")]
+        about = f"the angles in {what}"
+        expect_draws(answer, radii, rng, cdf=np.asarray, what=about, usual=usual, pick=_turns)
+        expect_unrelated(cdf(r), _turns(points), what, "Give the angle a uniform of its own.")
+    return "Your distances and angles fit a uniform ring, and show no dependence."
+
+
+def _column(j: int, result: Any) -> Floats:
+    return np.asarray(result, float)[:, j]
+
+
+def _covariance_fits(seen: Floats, n: int, due: Floats) -> bool:
+    """Is every mean product of n normals within six standard errors of what is due?"""
+    errors = np.sqrt((np.outer(np.diag(due), np.diag(due)) + due**2) / n)
+    return bool(np.all(np.abs(seen - due) <= 6 * errors))
+
+
+@exercise(
+    "12.4",
+    hints=[
+        "There are three steps: correlate the normals, turn each into a uniform, and invert F.",
+        "Each row is one draw, so the Cholesky factor goes on the right, transposed. Then solve "
+        "F(t) = u for t.",
+    ],
+)
+def lifetimes(answer: Any, rng: np.random.Generator) -> str:
+    a, b, n = round(rng.uniform(0.6, 0.8), 2), round(rng.uniform(-0.5, -0.3), 2), 40_000
+    for corr in (np.array([[1, a, b], [a, 1, 0.1], [b, 0.1, 1]]), np.array([[1, -a], [-a, 1]])):
+        d, root = len(corr), np.linalg.cholesky(corr)
+        means = np.round(rng.uniform(1, 1.3, d) * [4, 0.4, 15][:d], 2)
+        what, times = f"means of {means.tolist()}", rows(answer, (means, corr), n, d, rng)
+        if times.min() < 0:
+            raise Mistake(f"For {what}, some of your lifetimes are negative.")
+        # The normals behind the lifetimes, read as if the scale were the mean, and then the rate.
+        x, by_rate = (
+            -special.ndtri(np.exp(-times / scale).clip(1e-15, 1 - 1e-15))
+            for scale in (means, 1 / means)
+        )
+        seen = x.T @ x / n
+        if not _covariance_fits(seen, n, corr):
+            usual = [
+                ((x, root.T @ root), "That is the wrong triangle: transpose the factor."),
+                ((x, corr @ corr), "Multiply by the Cholesky factor, not by the matrix itself."),
+                ((x, np.eye(d)), "Your parts are independent."),
+                ((by_rate, corr), "You have used each mean as a rate."),
+            ]
+            raise Mistake(
+                f"For {what}, the normals behind your lifetimes have the mean products "
+                f"{seen.round(2).tolist()}, where `corr` is {corr.tolist()}.",
+                diagnosis(usual, lambda it: _covariance_fits(it[0].T @ it[0] / n, n, it[1])),
+                "Check each column's mean, and then the correlations of your normals.",
+                name="the wrong covariance",
+            )
+        for j, mean in enumerate(means):
+            about, cdf = f"column {j}, with {what}", stats.expon(scale=mean).cdf
+            expect_draws(answer, (means, corr), rng, cdf=cdf, what=about, pick=partial(_column, j))
+        for pair in combinations(special.ndtr(np.linalg.solve(root, x.T)), 2):
+            expect_unrelated(pair[0], pair[1], what, "The dependence is not a Gaussian copula's.")
+    return "Each column fits its exponential, and the normals behind them fit `corr`."
+
+
+written(
+    "12.5",
+    hints=[
+        "In which directions does the cube reach furthest from its centre?",
+        "Would any shape with the cube's symmetries pass? What did Archimedes know about a sphere?",
+    ],
+)
