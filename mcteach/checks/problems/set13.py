@@ -1,0 +1,216 @@
+"""Problem set 13, The bootstrap."""
+
+from typing import Any
+
+import numpy as np
+from scipy import linalg, special, stats
+
+from ..answers import call, numbers
+from ..compare import expect_close, expect_estimator
+from ..engine import exercise, written
+from ..resamples import (
+    READY_MADE,
+    equally_likely,
+    every_resample,
+    expect_bootstrap_limit,
+    expect_bootstrap_se,
+    order_statistic,
+    sd_of,
+)
+
+
+@exercise(
+    "P13.1",
+    hints=[
+        "If the kth smallest pick is at most x_j, how many picks are? What is the chance that one "
+        "pick is?",
+        "Differences of a distribution function are probabilities. Take care: SciPy's `sf(k)` is "
+        "the chance of more than k.",
+    ],
+    forbids=READY_MADE,
+)
+def order_se(answer: Any, rng: np.random.Generator) -> str:
+    for n, k, digits in [(9, 5, 3), (20, 20, 3), (12, 1, 3), (31, 22, 0), (400, 40, 3)]:
+        x = np.round(rng.gamma(2, 3, n) - 4, digits)
+        law = equally_likely(x)
+        truth = sd_of(order_statistic(law, k, n))
+        values, chances = order_statistic(law, k, n)
+        usual = [
+            (truth**2, "That is the variance: take its square root."),
+            (sd_of((x, chances)), "Sort the data first."),
+            (
+                np.sqrt(chances @ (values - values[k - 1]) ** 2),
+                "Measure the spread about the mean of T*, not about the data's own value.",
+            ),
+        ]
+        if k < n:
+            advice = "That is for the next value up: you need at least k picks, not more than k."
+            usual.append((sd_of(order_statistic(law, k + 1, n)), advice))
+        (value,) = numbers(call(answer, x, k), ["se"])
+        expect_close(value, truth, f"k = {k} among {n} values", usual, atol=1e-9)
+    return "Your SEs are exact for a median, both extremes, and data with ties."
+
+
+@exercise(
+    "P13.2",
+    hints=[
+        "The blocks are independent, so start with the variance of one block's total. How many "
+        "pairs of its members are h apart?",
+        "ℓ − h counts the m from h to ℓ − 1. Swap the two sums, and each is geometric. At ℓ = 1 "
+        "your ratio should be √((1 − ρ)/(1 + ρ)).",
+    ],
+    forbids=READY_MADE,
+)
+def se_ratio(answer: Any, rng: np.random.Generator) -> str:
+    for rho, length in [
+        (int(rng.integers(60, 90)) / 100, int(rng.integers(4, 12))),
+        (-0.6, 3),
+        (0.5, 1),
+        (0.0, 7),
+        (0.97, 200),
+    ]:
+        covariances, real = linalg.toeplitz(rho ** np.arange(length)), (1 + rho) / (1 - rho)
+        truth = np.sqrt(covariances.sum() / length / real)
+        usual = [
+            (truth**2, "That is the ratio of the variances: take its square root."),
+            (1 / truth, "Your ratio is upside down."),
+            (truth * np.sqrt(real), "Divide by the true SE, which allows for the correlation."),
+            (
+                np.sqrt((2 * covariances[0].sum() - 1) / real),
+                "Each lag h needs its weight, 1 − h/ℓ.",
+            ),
+        ]
+        (value,) = numbers(call(answer, rho, length), ["ratio"])
+        expect_close(value, truth, f"ρ = {rho:g} and blocks of {length}", usual)
+    return "Your ratio is right for short and long blocks, and correlations of either sign."
+
+
+@exercise(
+    "P13.3",
+    hints=[
+        "If the survey were run again, what would be drawn afresh, and what would come with it?",
+        "A clinic that is picked twice counts twice, with all its patients. So the number of "
+        "patients changes from one resample to the next.",
+        "The estimate depends on a clinic only through its total wait and its size.",
+    ],
+    forbids=READY_MADE,
+)
+def survey_se(answer: Any, rng: np.random.Generator) -> str:
+    for sizes, typical, noise, resamples in [
+        (np.array([4, 6, 9, 12, 20, 35, 60]), [30, 28, 33, 27, 31, 20, 44], 3, 100),
+        (np.array([3, 4, 4, 5, 6, 6, 8, 12]), [48, 72, 55, 66, 58, 63, 60, 61], 14, 400),
+    ]:
+        groups = [rng.normal(0, noise, size) for size in sizes]
+        means = typical + rng.uniform(-1, 1, sizes.size)
+        waits = np.concatenate([g - g.mean() + m for g, m in zip(groups, means, strict=True)])
+        clinic = np.repeat(100 + rng.choice(800, sizes.size, replace=False), sizes)
+        order = rng.permutation(waits.size)
+        rows, chances = every_resample(sizes.size)
+        law = np.average(means[rows], weights=sizes[rows], axis=1), chances
+        within = sum(g.size * g.var() for g in groups)
+        usual = [
+            (waits.std() / np.sqrt(waits.size), "Patients were not drawn one by one."),
+            (np.sqrt(within) / waits.size, "Another survey would have other clinics."),
+            (
+                means.std() / np.sqrt(sizes.size),
+                "That is for the mean of the clinics' means. Each patient should count equally.",
+            ),
+            (
+                np.std(means * sizes) * np.sqrt(sizes.size) / waits.size,
+                "Divide each resample's total by its own number of patients.",
+            ),
+            (
+                np.sqrt(sd_of(law) ** 2 + within / waits.size**2),
+                "Every patient of a chosen clinic is recorded: do not resample within clinics.",
+            ),
+        ]
+        what = f"{waits.size} patients in {sizes.size} clinics, with B = {resamples}"
+        expect_bootstrap_se(answer, (waits[order], clinic[order]), resamples, rng, law, what, usual)
+    return "Your SEs centre on the ideal bootstrap's, for clinics of unequal size."
+
+
+@exercise(
+    "P13.4",
+    hints=[
+        "A resample's counts are multinomial. Most of the spread of H* − H comes from a part whose "
+        "mean you know.",
+        "Expand H to first order about the observed shares. What is the mean of each resampled "
+        "share?",
+        "Drop the unseen species. `special.entr` copes with a share of 0 in a resample.",
+    ],
+    forbids=READY_MADE,
+)
+def diversity_bias(answer: Any, rng: np.random.Generator) -> str:
+    for counts, resamples in [
+        (np.array([90, 240 + rng.integers(40), 40, 15, 6, 2]), 200),
+        (np.array([30, 0, 600 + rng.integers(100), 120, 1, 0, 8, 55, 3, 12]), 400),
+    ]:
+        n, seen = counts.sum(), np.count_nonzero(counts)
+        possible = np.arange(n + 1)  # each species' count in a resample is binomial
+        chances = stats.binom.pmf(possible, n, counts[:, None] / n)
+        index = stats.entropy(counts)
+        truth = np.sum(chances @ special.entr(possible / n)) - index
+        expect_estimator(
+            answer,
+            (counts,),
+            resamples,
+            rng,
+            truth=truth,
+            sd=np.sqrt(seen) / n / 3,  # three times this is allowed
+            what=f"{n} beetles of {seen} species, with B = {resamples}",
+            usual=[
+                (-truth, "The sign is wrong: the bias is E[H*] − H."),
+                (truth + index, "That is the mean of H*. Subtract H."),
+                (index - truth, "That is the corrected index. Return the bias."),
+                (truth / np.log(2), "Use natural logarithms."),
+            ],
+            if_noisy="Remove the part of H* − H that is linear in the resampled shares.",
+            bias=seen / (n * resamples),  # from fitting the coefficients of controls
+            draws=True,
+        )
+    return "Your bias is right and precise enough, and your MCSE is close to its real spread."
+
+
+@exercise(
+    "P13.5",
+    hints=[
+        "Write the event that the limit exceeds q as K > something. Does the distribution of that "
+        "something depend on μ or σ?",
+        "Simulate samples of n from any normal whose p-quantile you know. For each, find the K "
+        "that would only just have been enough. Use the same `ddof` throughout.",
+    ],
+    forbids=READY_MADE,
+)
+def dust_limit(answer: Any, rng: np.random.Generator) -> str:
+    for n, s, p, level, resamples in [(7, 0.3, 0.95, 0.9, 400), (16, 0.6, 0.9, 0.975, 1600)]:
+        m = rng.uniform(1, 2)
+        x = np.exp(m + s * stats.zscore(rng.normal(size=n), ddof=1))
+        z = stats.norm.ppf(p)
+        factor = stats.nct(n - 1, z * np.sqrt(n), scale=1 / np.sqrt(n))  # the K that is needed
+        edges = np.linspace(*factor.ppf([1e-6, 1 - 1e-4]), 2001)
+        chances = np.diff(np.r_[0, factor.cdf(edges[1:-1]), 1])
+        law = np.exp(m + s * (edges[:-1] + edges[1:]) / 2), chances
+        usual = [
+            (np.exp(m + s * k), message)
+            for k, message in [
+                (z, "That estimates q, and is no upper limit for it."),
+                (factor.ppf(1 - level), "That is the lower limit: use the other tail."),
+                (factor.ppf((1 + level) / 2), "That is the end of a two-sided interval."),
+                (z + stats.norm.ppf(level) / np.sqrt(n), "Each simulated sample has its own s."),
+            ]
+        ]
+        usual.append((m + s * factor.ppf(level), "That is the limit's logarithm."))
+        what = f"{n} readings, p = {p}, level {level} and B = {resamples:,}"
+        expect_bootstrap_limit(answer, (x, p), level, resamples, rng, law, what, usual)
+    return "Your limits centre on the exact ones, for two sizes, quantiles and levels."
+
+
+written(
+    "P13.6",
+    hints=[
+        "`np.repeat` turns the tally into a population. Give all three methods the same samples, "
+        "and record which side of the truth each miss falls on.",
+        "Methods that share samples have correlated results. For the gain, take the difference of "
+        "their hits sample by sample, and then its mean and MCSE.",
+    ],
+)

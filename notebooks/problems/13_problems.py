@@ -1,0 +1,178 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Problem set 13 · The bootstrap
+#
+# These problems go with [chapter 13](../13_bootstrap.ipynb). You will work out two bootstraps with
+# no simulation, design three more, and put the intervals on trial in a real population. Problem
+# P13.4 draws on the chapter's optional section 6. **Time:** about 160 minutes.
+#
+# Write each function, then run its check. `mc.hint("P13.1")` and so on give hints, one at a time.
+# Use NumPy and SciPy, and keep `stats.bootstrap` and the `mc` methods for the last problem. Take
+# every draw from the `rng` passed in.
+
+# %%
+# No mcteach? Wrong kernel. Change it (Kernel menu), or run `python run.py lab` or `mcteach lab`.
+import mcteach as mc
+from mcteach import datasets
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+# %% [markdown] tags=["exercise"]
+# ### Problem P13.1: a bootstrap with no simulation (20 min, on paper)
+#
+# The data are $x_1 < \dots < x_n$. A resample is $n$ independent picks from them, each equally
+# likely, and $T^*$ is its $k$th smallest value. For odd $n$, $k = (n + 1)/2$ gives the median.
+#
+# (a) Express the event $T^* \le x_j$ through the number of picks that are at most $x_j$. Hence find
+# $\mathrm{P}(T^* = x_j)$.
+#
+# (b) Take $k = n$. For a fixed $m = 0, 1, 2, \dots$, find the limit of $\mathrm{P}(T^* = x_{n-m})$ as
+# $n$ grows. How much of the chance lies on the three largest values? Why does this show that more
+# data will not mend the bootstrap of a maximum?
+#
+# (c) Write `order_se`, which returns the exact SD of $T^*$ for $1 \le k \le n \le 500$. The array `x`
+# is in any order, and may have ties. Explain why ties need no special treatment.
+
+# %% [markdown] tags=["written"]
+# *Write your answer here.*
+
+
+# %% tags=["starter"]
+def order_se(x, k):
+    """Return the exact bootstrap SE of the kth smallest value."""
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("P13.1", order_se)
+
+# %% [markdown] tags=["exercise"]
+# ### Problem P13.2: what blocks lose (25 min, on paper)
+#
+# A series $x_1, \dots, x_n$ is wrapped round a circle, so that $x_{n+i} = x_i$. A resample joins $k$
+# blocks of $\ell$ consecutive values, where $n = k\ell$. The blocks start at independent, uniformly
+# chosen places. Write $c_h = \frac1n\sum_{i=1}^n (x_i - \bar x)(x_{i+h} - \bar x)$.
+#
+# (a) Show that the resample's mean $\bar x^*$ has expectation $\bar x$. Where is the wrapping needed?
+#
+# (b) Show that $n\,\mathrm{Var}[\bar x^*] = c_0 + 2\sum_{h=1}^{\ell-1} (1 - h/\ell)\,c_h$. What does
+# this give for $\ell = 1$?
+#
+# (c) In a very long series whose correlation at lag $h$ is $\rho^h$, with $-1 < \rho < 1$, we may put
+# $c_h = \sigma^2\rho^h$. The real mean has $n\,\mathrm{Var}[\bar x] = \sigma^2(1 + \rho)/(1 - \rho)$.
+# Find the ratio of the bootstrap SE to the true SE in closed form, and write it as `se_ratio`. For
+# $\rho = 0.8$, how long must the blocks be to make it 0.95? Why not simply take $\ell = n$?
+
+# %% [markdown] tags=["written"]
+# *Write your answer here.*
+
+
+# %% tags=["starter"]
+def se_ratio(rho, length):
+    """Return the block bootstrap's SE over the true SE, for a very long series."""
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("P13.2", se_ratio)
+
+# %% [markdown] tags=["exercise"]
+# ### Problem P13.3: patients in clinics (20 min)
+#
+# A health service picks a few of its many clinics at random, and records the waiting time of *every*
+# patient on their lists. The array `waits` has an entry for each patient, in no particular order, and
+# `clinic` has the code number of that patient's clinic. Codes are whole numbers, not consecutive.
+# Clinics differ both in size and in their typical wait.
+#
+# The service estimates the mean wait of all its patients by `waits.mean()`. Return the bootstrap SE
+# of that estimate from `B` resamples, each of which copies the way that the survey was drawn. Make no
+# small-sample correction. There are up to 10 clinics and 500 patients, and `B` is at most 2,000.
+
+
+# %% tags=["starter"]
+def survey_se(waits, clinic, B, rng):
+    """Return the bootstrap SE of the mean wait per patient."""
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("P13.3", survey_se)
+
+# %% [markdown] tags=["exercise"]
+# ### Problem P13.4: the bias of a diversity index (25 min)
+#
+# An ecologist identifies $n$ beetles, caught independently, and `counts[j]` of them belong to species
+# $j$. With $p_j = \text{counts}[j]/n$, Shannon's index of diversity is $H = -\sum_j p_j \log p_j$, using
+# natural logarithms and $0 \log 0 = 0$. Some counts are small, some may be 0, and $n$ is from 300 to
+# 1,000.
+#
+# Estimate the bootstrap bias $\mathrm{E}[H^*] - H$ by simulation, from `B` resamples of the beetles,
+# and return it with its MCSE. If $k$ species were seen, your estimate's SD must be at most
+# $\sqrt k/(n\sqrt B)$. The plain average of $H^* - H$ is several times too noisy. What sign must the
+# bias have?
+
+
+# %% tags=["starter"]
+def diversity_bias(counts, B, rng):
+    """Return (estimate, mcse) for the bootstrap bias of Shannon's index."""
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("P13.4", diversity_bias)
+
+# %% [markdown] tags=["exercise"]
+# ### Problem P13.5: a limit for the worst days (30 min)
+#
+# An inspector has measured the dust in a workshop on $n$ independent days, where $n$ is from 6 to 20.
+# Assume that the logarithms of the readings `x` are $\mathrm{N}(\mu, \sigma^2)$, with both unknown.
+# The rules concern the `p`-quantile of the readings, $q = \exp(\mu + z_p\sigma)$, where $z_p$ is the
+# standard normal quantile and `p` is 0.9 or more. She needs an upper limit that exceeds $q$ with
+# probability `level`, whatever $\mu$ and $\sigma$ are.
+#
+# Return such a limit, of the form $\exp(m + Ks)$, where $m$ and $s$ are the mean and SD of the
+# logarithms. Find $K$ from `B` simulated samples, and not from a table or a formula. Apart from Monte
+# Carlo error the coverage must be *exactly* `level`, which a percentile limit does not achieve.
+
+
+# %% tags=["starter"]
+def dust_limit(x, p, level, B, rng):
+    """Return an upper confidence limit for the p-quantile of the readings."""
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("P13.5", dust_limit)
+
+# %% [markdown] tags=["exercise"]
+# ### Problem P13.6: intervals on trial in a real population (40 min, in words)
+#
+# `datasets.load("randhie_visits")` tallies 20,190 records from the RAND Health Insurance Experiment:
+# each number of `visits` to a doctor, and how many `records` have it. Treat these as a population,
+# whose mean you therefore know. A planner will see only $n$ independent draws from it, and wants a 95%
+# interval for the mean. A limit that is too *low* would leave her clinics short of staff.
+#
+# For $n = 25$ and $n = 100$, compare Student's $t$ interval with the percentile and studentised
+# bootstrap intervals. (The last is $\bar x - t^*_{0.975}\,\text{SE}$ to $\bar x - t^*_{0.025}\,\text{SE}$,
+# where $t^* = (\bar x^* - \bar x)/\text{SE}^*$ and each SE is its sample's SD over $\sqrt n$.) Use
+# enough samples for each coverage to have an MCSE of about 0.01 or less.
+#
+# Write a report of about 200 words. Give the misses on each side, the widths, and the gain of the best
+# method over Student's, all with MCSEs. Recommend a method. Would more resamples help?
+
+# %% tags=["starter"]
+...  # your study
+
+# %% [markdown] tags=["written"]
+# *Write your answer here.*

@@ -1,0 +1,70 @@
+"""Statements in problem set 13, checked by calculation."""
+
+import itertools
+
+import numpy as np
+import pytest
+from model_answers import solution
+from pytest import approx
+from scipy import stats
+
+from mcteach import datasets
+
+
+def test_the_order_statistics_se_by_listing_every_resample():
+    x = np.array([4.0, 1, 9, 4, 2.5])
+    ordered = np.sort(list(itertools.product(x, repeat=5)))
+    assert [solution("P13.1")(x, k) for k in range(1, 6)] == approx(ordered.std(axis=0))
+
+
+def test_the_resampled_maximum_stays_on_the_top_three_values():
+    n = 10**6
+    chances = -np.diff((1 - np.arange(4) / n) ** n)
+    assert chances == approx([0.632, 0.233, 0.086], abs=5e-4)
+    assert chances.sum() == approx(0.95, abs=5e-4)
+
+
+@pytest.mark.parametrize("length", [1, 2, 3, 6])
+def test_the_variance_of_a_block_mean_by_listing_every_resample(length):
+    x = np.random.default_rng(length).normal(size=6)
+    blocks = [np.roll(x, -start)[:length] for start in range(6)]
+    means = np.mean(list(itertools.product(blocks, repeat=6 // length)), axis=(1, 2))
+    c = [np.mean((x - x.mean()) * np.roll(x - x.mean(), h)) for h in range(length)]
+    assert means.mean() == approx(x.mean())
+    assert 6 * means.var() == approx(
+        c[0] + 2 * sum((1 - h / length) * c[h] for h in range(1, length)), abs=1e-12
+    )
+
+
+def test_blocks_of_46_reach_95_per_cent():
+    ratio = solution("P13.2")
+    assert ratio(0.8, 1) == approx(1 / 3)
+    assert ratio(0.8, 45) < 0.95 <= ratio(0.8, 46)
+
+
+def test_the_diversity_bias_is_near_its_taylor_term():
+    counts = np.array([240, 90, 40, 20, 7, 3])
+    bias, mcse = solution("P13.4")(counts, 20_000, np.random.default_rng(1))
+    assert bias == approx(-0.006, abs=0.0005)
+    assert mcse * np.sqrt(20_000) < np.sqrt(6) / 400
+
+
+@pytest.mark.parametrize(("n", "mu", "sigma"), [(6, -2, 0.2), (20, 3, 1.5)])
+def test_the_dust_limit_has_its_coverage_for_any_parameters(n, mu, sigma):
+    limit, rng = solution("P13.5"), np.random.default_rng(n)
+    q = stats.lognorm.ppf(0.95, sigma, scale=np.exp(mu))
+    covers = [limit(x, 0.95, 0.9, 399, rng) > q for x in rng.lognormal(mu, sigma, (2000, n))]
+    assert np.mean(covers) == approx(0.9, abs=4 * np.sqrt(0.09 / 2000))
+
+
+def test_students_interval_is_too_low_for_one_sample_of_visits_in_ten():
+    table = datasets.load("randhie_visits")
+    population = np.repeat(table["visits"].to_numpy(), table["records"].to_numpy(np.intp))
+    assert population.size == 20_190
+    assert population.mean() == approx(2.86, abs=0.005)
+    assert stats.skew(population) == approx(4.8, abs=0.05)
+    samples = np.random.default_rng(2).choice(population, (50_000, 25))
+    t = stats.ttest_1samp(samples, population.mean(), axis=1).statistic
+    edge = stats.t.ppf(0.975, 24)
+    assert np.mean(t < -edge) == approx(0.1, abs=0.015)
+    assert np.mean(t > edge) < 0.005
