@@ -88,7 +88,7 @@ mc.proportion(triangle)
 #
 # From time to time a box asks you to predict a result. Commit to an answer first, and then click it
 # to see how you did. The output of the cell below a box is folded away: run the cell, or click the
-# bar beneath it. Then open the explanation.
+# three dots beneath it (on a web page, *Result*). Then open the explanation.
 #
 # > **Predict.** We repeat the experiment with the seeds 1, 1, 2 and 3. How will the four estimates
 # > compare?
