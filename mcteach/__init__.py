@@ -21,7 +21,15 @@ from mcteach.crude import (
     standard_deviation,
 )
 from mcteach.estimate import Estimate
-from mcteach.importance import ess, importance_sample, pareto_smooth, resample, truncate
+from mcteach.importance import (
+    ess,
+    importance_sample,
+    log_evidence,
+    pareto_smooth,
+    resample,
+    truncate,
+    weighted_mean,
+)
 from mcteach.likelihood_free import abc_rejection, abc_smc, learn_summaries
 from mcteach.permutation import permutation_test
 from mcteach.quasi import quasi_monte_carlo
@@ -61,6 +69,7 @@ __all__ = [
     "integrate",
     "latin_hypercube",
     "learn_summaries",
+    "log_evidence",
     "mean",
     "paired_difference",
     "pareto_smooth",
@@ -82,6 +91,7 @@ __all__ = [
     "standard_deviation",
     "stratified",
     "truncate",
+    "weighted_mean",
 ]
 
 

@@ -75,6 +75,33 @@ def probes(h: Function, target: Any, proposal: Distribution, x: NDArray[Any]) ->
     return found
 
 
+def other_regions(h: Function, target: Any, proposal: Distribution, x: Floats) -> list[Probe]:
+    """In several dimensions, look for a second region like the one that the draws are in.
+
+    The draws are mirrored in the target's centre (the origin, for a formula), and have their
+    coordinates exchanged. Neither move changes their density. Then the target is spread wider.
+    """
+    some, rng, found = x[:POINTS], np.random.default_rng(0), []
+
+    def look(points: Floats, log_q: Floats) -> None:
+        with tentatively():
+            probe = _probe(h, target, proposal, points, -log_q - np.log(len(points)), random=True)
+            found.append(probe.only(probe.log_w < np.inf))  # `probes` judges the support
+
+    with tentatively():
+        if is_discrete(proposal) or not _falls_away(target, some, whole=False):
+            return []
+        own = draw(target, POINTS, rng) if is_distribution(target) else None
+        centre, unit = (0, 1) if own is None else (own.mean(axis=0), own.std(axis=0))
+        z, log_q = (some - centre) / unit, log_density(proposal, some, "proposal")
+        for moved in (-z, np.roll(z, 1, axis=1), rng.permuted(z, axis=1)):
+            look(centre + unit * moved, log_q)
+        if own is not None:
+            log_wider = log_density(target, own, "target") - z[0].size * np.log(2)
+            look(_stretched(own, 2, whole=False), log_wider)
+    return found
+
+
 def survey(
     h: Function, target: Any, proposal: Distribution, x: NDArray[Any], extremes: NDArray[Any]
 ) -> Probe | None:

@@ -20,6 +20,7 @@ ENOUGH_CARRIERS = 200  # with the variance shared among this many terms, k does 
 FEW_CARRIERS = 20  # with more, a high k counts only if the tail has not levelled off
 FEW, MOST = 5, 2 / 3  # the five most extreme terms must not carry two thirds of the variance
 ROUNDING = 1e-14  # relative differences this small are rounding error
+TINY = float(np.finfo(float).tiny)  # below this, floating point runs out of digits
 
 NO_MISSES = (
     "No misses: every draw is a hit, so an MCSE of 0 means nothing. "
@@ -47,9 +48,12 @@ def judge(
     if n < FEWEST_DRAWS:
         why = "gives no error bar" if n == 1 else "is too few draws to trust the error bar"
         return Verdict(math.nan, (f"n = {n} {why}. Use at least {FEWEST_DRAWS} draws.",))
-    if terms.spread == 0 and terms.mean == 0:
+    if terms.largest[-1] == terms.smallest[0] == 0:
         problem = f"No hits: all the {what} are zero, so an MCSE of 0 means nothing."
         return Verdict(math.nan, (f"{problem} {advice}",))
+    if max(terms.largest[-1], -terms.smallest[0]) < TINY:
+        fix = "Rescale them, or for a mean of likelihoods use log_evidence."
+        return Verdict(math.nan, (f"The {what} are too small for floating point. {fix}",))
     if terms.spread <= ROUNDING * abs(terms.mean):
         return Verdict(-math.inf)
 

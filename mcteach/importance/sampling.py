@@ -1,7 +1,7 @@
 """Importance sampling: draw from a proposal q, and weight each draw by w = p/q."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from mcteach._core.inputs import (
 from mcteach._core.resources import require_memory
 from mcteach.diagnostics.summary import Summary
 from mcteach.estimate import Estimate
-from mcteach.importance.verdict import Run
+from mcteach.importance.verdict import UNNORMALISED, Run
 from mcteach.importance.weights import ess, normalized, pareto_k
 
 
@@ -112,16 +112,60 @@ def importance_sample(
         value = terms.mean
 
     run = Run(h, target, proposal, self_normalize, x, log_w, w, values, terms, value, ess(log_w))
+    return _judged(run)
+
+
+def log_evidence(
+    log_target: Function, proposal: Distribution, n: int, *, rng: Seed = None
+) -> ImportanceEstimate:
+    """Estimate the log of a target's normalising constant Z, as the log of the mean weight.
+
+    For prior × likelihood, Z is the model's evidence, or marginal likelihood. It may be far
+    beyond floating point.
+
+    Parameters
+    ----------
+    log_target : function
+        The log of the function to integrate, at each draw, with every constant kept.
+    proposal, n, rng
+        As for `importance_sample`.
+
+    Returns
+    -------
+    ImportanceEstimate
+        The MCSE of log Z is the relative MCSE of the mean weight. The warnings are those of
+        `importance_sample` with h = 1. Its `.samples` and `.log_weights` suit `weighted_mean`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> log_evidence(lambda t: -(t**2) / 2 - 800, stats.t(5), 10_000, rng=1)  # log √(2π) − 800
+    -799.0814 ± 0.0021 (MCSE, n = 10,000)
+    """
+    n, rng = _checked(log_target, proposal, n, False), as_generator(rng)
+
+    x = draw(proposal, n, rng)
+    log_w = _log_weights(log_target, proposal, x)
+    log_z = float(log_w.max() + np.log(np.mean(np.exp(log_w - log_w.max()))))
+
+    # Divided by this estimate, the target has integral near 1: judge that, with h = 1.
+    w, ones = np.exp(log_w - log_z), lambda points: np.ones(len(points))
+    terms = Summary(w)
+    run = Run(ones, log_target, proposal, False, x, log_w, w, ones(x), terms, 1, ess(log_w), log_z)
+    return replace(_judged(run), value=log_z)
+
+
+def _judged(run: Run) -> ImportanceEstimate:
     terms_k, warnings = run.verdict()
     return ImportanceEstimate(
-        value,
+        run.value,
         run.mcse,  # the standard deviation of the terms, over √n
-        n,
+        len(run.x),
         warnings,
-        samples=x,
-        log_weights=log_w,
+        samples=run.x,
+        log_weights=run.log_w,
         ess=run.ess,
-        pareto_k=pareto_k(log_w),
+        pareto_k=pareto_k(run.log_w),
         terms_k=terms_k,
     )
 
@@ -166,6 +210,6 @@ def _exp(log_w: Floats) -> Floats:
     if log_w.max() > 300:  # for a normalised target, the chance is below n × exp(−300)
         raise ValueError(
             f"A log-weight of {log_w.max():.0f} is so large that target "
-            "can't be a normalised log-density. Use self_normalize=True."
+            f"can't be a normalised log-density. {UNNORMALISED}"
         )
     return np.exp(log_w)

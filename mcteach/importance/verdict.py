@@ -10,15 +10,27 @@ from numpy.typing import NDArray
 
 from mcteach._core.distributions import Distribution, is_distribution
 from mcteach._core.inputs import Floats, Function
-from mcteach.diagnostics.probes import Probe, is_plain_density, near_side, probes, survey
+from mcteach.diagnostics.probes import (
+    Probe,
+    is_plain_density,
+    near_side,
+    other_regions,
+    probes,
+    survey,
+)
 from mcteach.diagnostics.summary import Summary
-from mcteach.diagnostics.terms import FEW, FEWEST_DRAWS, NO_MISSES, Verdict, judge
+from mcteach.diagnostics.terms import FEW, FEWEST_DRAWS, NO_MISSES, TINY, Verdict, judge
 from mcteach.importance.typical_run import TypicalRun, typical_run
 
 ADVICE = "Use a proposal with heavier tails, centred where |h| × target is large."
+UNNORMALISED = "For a mean use self_normalize=True; for the normalising constant, log_evidence."
 UNDERFLOW = (
-    "The weights that matter are too small for floating point. If the target is not normalised, "
-    "use self_normalize=True; otherwise move the proposal to where |h| × target is large."
+    "The weights that matter are too small for floating point. Is the target not normalised? "
+    f"{UNNORMALISED} Otherwise move the proposal to where |h| × target is large."
+)
+CONSTANT = (
+    "h is the same at every draw, so a self-normalised estimate is just that value, and an MCSE of "
+    "0 may miss rarer ones. For the target's normalising constant, use log_evidence."
 )
 DOUBTFUL_K = 0.3  # a true k of 0.5 is seldom fitted lower than this
 UNSUPPORTED = 0.5  # MCSEs of bias that cut a 95% interval's coverage to 92%
@@ -40,6 +52,7 @@ class Run:
     terms: Summary
     value: float
     ess: float
+    log_unit: float = 0.0  # w, terms and value are in units of exp(log_unit)
 
     @property
     def mcse(self) -> float:
@@ -59,7 +72,7 @@ class Run:
         if typical.sound:
             warnings = ()
 
-        looks = probes(self.h, self.target, self.proposal, self.x)
+        looks = [*map(self._in_units, probes(self.h, self.target, self.proposal, self.x))]
         if any(self._beyond(look, np.inf, UNSUPPORTED) for look in looks):
             where = "" if self.self_normalize else " and h is not zero"
             warnings += (
@@ -90,19 +103,29 @@ class Run:
 
     def _judge_terms(self) -> Verdict:
         if len(self.x) >= FEWEST_DRAWS:
-            if self._exact():
-                certain = self.values.dtype == bool and math.isclose(self.value, 1)
-                return Verdict(-math.inf, (NO_MISSES,) if certain else ())
-            if self.terms.spread == 0 and self.terms.mean == 0 and self.values.any():
+            counted = self.values != self.value * self.self_normalize
+            if counted.any() and self.w[counted].max() < TINY:
                 return Verdict(math.nan, (UNDERFLOW,))
+            if self._exact():
+                if self.values.dtype == bool and math.isclose(self.value, 1):
+                    return Verdict(-math.inf, (NO_MISSES,))
+                cancelled = self.self_normalize and not is_distribution(self.target)
+                return Verdict(-math.inf, (CONSTANT,) if cancelled else ())
         return judge(self.terms, "weighted terms", ADVICE)
 
     def _unreached(self, looks: list[Probe]) -> bool:
         """Do terms far larger than any drawn matter, and not just by this run's bad luck?"""
+        if self.x.ndim > 1:
+            twins = other_regions(self.h, self.target, self.proposal, self.x)
+            looks = [*looks, *map(self._in_units, twins)]
         terms = self.terms
         largest = max(terms.largest[-1] - terms.mean, terms.mean - terms.smallest[0])
         beyond = any(self._beyond(look, 2 * largest, UNREACHED) for look in looks)
         return beyond and not self._typical_run.sound
+
+    def _in_units(self, look: Probe) -> Probe:
+        unit = self.log_unit
+        return look._replace(log_mass=look.log_mass - unit, log_w=look.log_w - unit)
 
     def _log_sizes(self, look: Probe) -> Floats:
         """At each point, the log of (the term's distance from the mean) / w."""
@@ -123,7 +146,7 @@ class Run:
             return TypicalRun()
         if self.x.ndim == 1 and not is_distribution(self.target):
             look = near_side(look, self.x)
-        look = look.only(look.log_w < np.inf)  # missing support has a warning of its own
+        look = self._in_units(look.only(look.log_w < np.inf))  # missing support has its own warning
         with np.errstate(all="ignore"):
             log_terms = self._log_sizes(look) + look.log_w - np.log(distances.max())
             log_chances = look.log_mass - look.log_w
@@ -150,7 +173,7 @@ class Run:
         if not self.self_normalize and self._unnormalized(looks):
             return (
                 "The mean weight is far from 1, so the target seems not to be normalised. "
-                "Use self_normalize=True, or include the normalising constant.",
+                + UNNORMALISED,
             )
         return ()
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from mcteach._core.inputs import Floats, as_floats, as_number, as_values, evaluate, refuse
 from mcteach._core.resources import BATCH
+from mcteach.likelihood_free.names import Names
 from mcteach.likelihood_free.prior import Prior
 
 Simulator: TypeAlias = Callable[[Any, np.random.Generator], ArrayLike]
@@ -43,7 +44,9 @@ def as_tolerance(epsilon: Any) -> float:
     return min(value, ANY_FINITE)
 
 
-def run(simulate: Simulator, prior: Prior, theta: Floats, rng: np.random.Generator) -> Floats:
+def run(
+    simulate: Simulator, prior: Prior, theta: Floats, rng: np.random.Generator, names: Names
+) -> Floats:
     """The simulator's output, (m,) or (m, k), with no NaN. It is given a copy of theta."""
     if not callable(simulate):
         raise TypeError(f"simulate must be a function(theta, rng), not {type(simulate).__name__}.")
@@ -62,6 +65,7 @@ def run(simulate: Simulator, prior: Prior, theta: Floats, rng: np.random.Generat
         raise kind(f"{expected}, but it raised {error!r}. {fix}") from error
     if result is None:
         raise TypeError(f"{expected}, but it returned None. Is a return statement missing?")
+    result = names.arranged(result, "the result of simulate", draws=True)
     summaries = as_floats(result, "The result of simulate").copy()  # it may reuse its array
     if summaries.shape[:1] != (m,) or summaries.ndim > 2 or summaries.size == 0:
         raise ValueError(f"{expected}, but it returned shape {summaries.shape}. {fix}")
@@ -81,16 +85,26 @@ class Model:
         self, simulate: Simulator, prior: Any, observed: Any, scale: Any, distance: Distance | None
     ) -> None:
         self.simulate, self.prior, self.distance = simulate, Prior(prior), distance
-        self.observed = as_values(np.atleast_1d(as_floats(observed, "observed")), "observed").copy()
-        self.scale = _as_scale(scale, len(self.observed))  # None until "mad" has been measured
+        self.names, self._given = Names(), (observed, scale)
+        self._read_given(Names())
         self.width = len(self.observed) + len(self.prior.whole)
         self.simulations = 0
         if distance is not None and not callable(distance):
             raise TypeError("distance must be a function(summaries, observed), or None.")
 
+    def _read_given(self, names: Names) -> None:
+        observed = as_floats(names.arranged(self._given[0], "observed"), "observed")
+        if observed.shape[:-1] == (1,):  # one row, as from summarising the data like a simulation
+            observed = observed[0]
+        self.observed = as_values(np.atleast_1d(observed), "observed").copy()
+        scale = names.arranged(self._given[1], "scale")
+        self.scale = _as_scale(scale, len(self.observed))  # None until "mad" has been measured
+
     def try_out(self, theta: Floats, rng: np.random.Generator) -> Draws:
         """Simulate once at each theta, and measure the distance from the data."""
-        summaries = run(self.simulate, self.prior, theta, rng)
+        summaries = run(self.simulate, self.prior, theta, rng, self.names)
+        if self.simulations == 0:  # the simulator has shown its order of the summaries
+            self._read_given(self.names)
         self.simulations += len(theta)
         table = summaries.reshape(len(theta), -1)
         if table.shape[1] != len(self.observed):

@@ -1,4 +1,4 @@
-"""What ABC returns: weighted draws, their mean and SD with error bars, and their adjustment."""
+"""What ABC returns: weighted draws, their summaries with error bars, and their adjustment."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,6 +11,7 @@ from mcteach.diagnostics.summary import Summary
 from mcteach.diagnostics.terms import FEWEST_DRAWS, judge
 from mcteach.estimate import Estimate
 from mcteach.likelihood_free.model import Model
+from mcteach.study.measures import quantile
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -68,6 +69,27 @@ class ABCPosterior:
         squares = (x - w @ x) ** 2 / max(1 - float(w @ leverage), 1e-12)
         sd = float(np.sqrt(w @ squares))
         return self._estimate(sd, w * (squares - sd**2) / (2 * sd or 1), w, leverage, x)
+
+    def quantile(self, q: float, parameter: int = 0) -> Estimate:
+        """The q quantile of one parameter. Those at 0.025 and 0.975 bound a credible interval.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> from mcteach import abc_rejection
+        >>> def heads(p, rng):
+        ...     return rng.binomial(10, p)
+        >>> posterior = abc_rejection(heads, stats.uniform(), 7, 20_000, epsilon=0, rng=1)
+        >>> posterior.quantile(0.025)  # for Beta(8, 4) it is 0.390
+        0.394 ± 0.008 (MCSE, n = 1,760)
+        """
+        x, influence, _ = self._column(parameter)
+        with np.errstate(divide="ignore"):
+            plain = quantile(x, q, log_weights=np.log(self.weights))
+        # An error in an adjustment's slope moves all the draws together.
+        slide = np.linalg.norm((influence - self.weights) * (x - self.weights @ x))
+        mcse = float(np.hypot(plain.mcse, slide))
+        return replace(plain, mcse=mcse, warnings=self.warnings + plain.warnings)
 
     def adjusted(self) -> "ABCPosterior":
         """Slide each draw along a fitted line to the observed summaries: θ − b·(s − observed).

@@ -13,6 +13,7 @@ from mcteach._core.inputs import Floats
 WIDTHS = np.repeat([1.0, 3.0], [150, 50])
 CENTRES = len(WIDTHS)
 DEFENSIVE = 0.1  # the share of proposals drawn from the prior, which bounds every weight
+LONG_TAIL = 1.25  # a kurtosis this many times a normal's calls for longer steps
 
 
 class Prior:
@@ -89,11 +90,12 @@ class Proposal:
     """Pick a particle by weight and add normal noise with twice the population's covariance.
 
     A quarter of the steps are three times as long, and whole-number parameters take rounded ones.
-    One proposal in ten comes from the prior instead.
+    One proposal in ten comes from the prior instead. With `tails`, a parameter that has a long
+    tail takes longer steps, or else a few heavy particles out there would decide its SD.
     """
 
     def __init__(
-        self, prior: Prior, theta: Floats, weights: Floats, rng: np.random.Generator
+        self, prior: Prior, theta: Floats, weights: Floats, rng: np.random.Generator, tails: bool
     ) -> None:
         self.prior = prior
         self.real, self.whole = prior.movable & ~prior.whole, prior.movable & prior.whole
@@ -102,8 +104,11 @@ class Proposal:
         sd = np.sqrt(weights @ (theta - self.origin) ** 2)
         self.collapsed = bool(np.any((sd <= 1e-13 * np.abs(self.origin) + 1e-100)[self.real]))
         if not self.collapsed:
+            z = (theta - self.origin) / np.where(sd > 0, sd, 1)  # so 1e-9 and 1e9 can sit together
+            kurtosis, z = weights @ z**4 / 3, z[:, self.real]
+            long = tails & prior.movable & (kurtosis > LONG_TAIL)
+            self.long_steps, sd = long.any(), np.where(long, 1.5 * kurtosis * sd, sd)
             self.step, self.unit = np.maximum(np.sqrt(2) * sd[self.whole], 0.5), sd[self.real]
-            z = self._standardized(theta)  # so that scales of 1e-9 and 1e9 can sit together
             self.root = np.linalg.cholesky(2 * (weights * z.T) @ z + 1e-10 * np.eye(z.shape[1]))
 
     def draw(self, m: int, rng: np.random.Generator) -> Floats:

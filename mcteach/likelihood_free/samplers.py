@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from typing import Any
+from warnings import warn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +23,7 @@ from mcteach.likelihood_free.model import (
     joined,
     run,
 )
+from mcteach.likelihood_free.names import Names
 from mcteach.likelihood_free.posterior import ABCPosterior, whitening
 from mcteach.likelihood_free.prior import Prior, Proposal
 
@@ -51,7 +53,8 @@ def abc_rejection(
         summaries, shape (m,) or (m, k). A row with an infinite summary is rejected.
     prior : SciPy distribution, or a list of independent ones
     observed : number, or k numbers
-        The same summaries of the real data.
+        The same summaries of the real data. If both are named (by a dict, or by pandas), the names
+        are matched. So are those of `scale`.
     n : int
         The number of simulations. They are made in batches, and only the kept ones are stored.
     epsilon : float
@@ -153,15 +156,22 @@ def abc_smc(
     if draws is None:
         raise ValueError(ALL_INFINITE)
     weights, epsilons, problem = np.full(n, 1 / n), [max(epsilon, draws.distances.max())], ""
+    thorough = True
 
     with tqdm(unit=" rounds", delay=PROGRESS_DELAY, leave=False, disable=not _interactive()) as bar:
         while epsilons[-1] > epsilon:
-            proposal = Proposal(model.prior, draws.theta, weights, rng)
+            tolerance = _next_tolerance(draws.distances, epsilon)
+            last = thorough and tolerance == epsilon  # only the last round makes the estimates
+            proposal = Proposal(model.prior, draws.theta, weights, rng, tails=last)
             if proposal.collapsed or 1 / np.sum(weights**2) < FEWEST_PARTICLES:
                 problem = "the population has collapsed. Use more particles or a larger epsilon."
                 break
-            tolerance = _next_tolerance(draws.distances, epsilon)
-            accepted = model.collect(proposal.draw, n, tolerance, budget, rng)
+            # Long steps may have half of what is left, so that short ones can still be tried.
+            allowed = (budget + model.simulations) // 2 if proposal.long_steps else budget
+            accepted = model.collect(proposal.draw, n, tolerance, allowed, rng)
+            if accepted is None and proposal.long_steps:
+                thorough = False
+                continue
             if accepted is None:
                 problem = (
                     f"the next round would not fit in max_simulations = {budget:,}. Raise that or "
@@ -205,10 +215,10 @@ def learn_summaries(
     1.5
     """
     source, n, rng = Prior(prior), as_count(n), as_generator(rng)
-    draws, batches = [], []
+    draws, batches, names = [], [], Names()
     for size in batch_sizes(n):
         draws.append(source.draw(size, rng))
-        batches.append(run(simulate, source, draws[-1], rng))
+        batches.append(run(simulate, source, draws[-1], rng, names))
         require_memory(n, 6 * (batches[0][0].size + len(source.whole)))
     theta, x, row = np.vstack(draws), np.concatenate(batches).reshape(n, -1), batches[0].shape[1:]
     if not np.isfinite(x).all():
@@ -223,7 +233,9 @@ def learn_summaries(
 
     def summarize(features: ArrayLike) -> Floats:
         """One learned summary for each parameter, from one row of features or many."""
-        given = as_floats(features, "features")
+        given = as_floats(names.arranged(features, "features", draws=not row), "features")
+        for doubt in names.doubts():
+            warn(doubt, stacklevel=2)
         if row not in (given.shape, given.shape[1:]):
             raise ValueError(
                 f"features has shape {given.shape}, but one row of them has shape {row}. "
@@ -284,6 +296,6 @@ def _posterior(
         draws.distances,
         tuple(map(float, epsilons)),
         model.simulations,
-        tuple(warnings),
+        (*warnings, *model.names.doubts()),
         model,
     )

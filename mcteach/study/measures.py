@@ -14,6 +14,7 @@ from mcteach._core.inputs import Floats, as_number, as_values
 from mcteach.crude import FEWEST_HITS, proportion, replicates_needed
 from mcteach.diagnostics.summary import Summary
 from mcteach.diagnostics.terms import FEWEST_DRAWS, ROUNDING, judge
+from mcteach.diagnostics.weighted import as_weighted, judge_weighted
 from mcteach.estimate import Estimate, Proportion
 from mcteach.study.replicates import Limits, as_replicates, as_truth, one_each, usable
 
@@ -120,7 +121,7 @@ def relative_precision(estimates: ArrayLike, reference: ArrayLike) -> Estimate:
     return Estimate(100 * (ratio - 1), 100 * ratio * relative_mcse, n, failures + doubts)
 
 
-def quantile(values: ArrayLike, q: float) -> Estimate:
+def quantile(values: ArrayLike, q: float, *, log_weights: ArrayLike | None = None) -> Estimate:
     """The q quantile of independent draws, with an MCSE from the order statistics around it.
 
     The share of draws below the true quantile has standard error √(q(1 − q)/n). The slope of the
@@ -131,33 +132,55 @@ def quantile(values: ArrayLike, q: float) -> Estimate:
     values : list, array or pandas column of shape (n,)
     q : float
         Between 0 and 1.
+    log_weights : the same shape as values, optional
+        Importance weights, up to a constant. The share is then a `weighted_mean`, with its error.
 
     Returns
     -------
     Estimate
-        With warnings if fewer than 10 draws lie beyond the quantile, or many near it are tied.
+        With warnings if fewer than 10 draws lie beyond the quantile, many near it are tied, or
+        a few weights dominate.
 
     Examples
     --------
     >>> quantile(np.random.default_rng(1).normal(size=10_000), 0.975)  # the truth is 1.96
     1.932 ± 0.026 (MCSE, n = 10,000)
+    >>> x = np.random.default_rng(1).normal(0, 2, 10_000)
+    >>> quantile(x, 0.975, log_weights=-(x**2) / 2 + x**2 / 8)  # the same, from wider draws
+    1.955 ± 0.013 (MCSE, n = 10,000)
     """
-    x, q = as_values(values, "values"), as_number(q, "q")
-    if not 0 < q < 1:
+    if not 0 < (q := as_number(q, "q")) < 1:
         raise ValueError(f"q is {q:g}, but must be between 0 and 1. For 95%, use 0.95.")
-    n = len(x)
-    share_se = math.sqrt(q * (1 - q) / n)
-    below, above = max(q - 2 * share_se, 0), min(q + 2 * share_se, 1)
-    low, value, high = np.quantile(x, [below, q, above])
-    mcse = share_se * (high - low) / (above - below) if n > 1 else math.nan
+    if log_weights is None:
+        log_weights = np.zeros_like(as_values(values, "values"))
+    x, w, doubts = as_weighted(values, log_weights)
+    if (n := len(x)) == 1:
+        return Estimate(x[0], math.nan, n, _too_few(n))
+    order = np.argsort(x)
+    x, w = x[order], w[order]
+    before, after = np.cumsum(np.r_[0, w[:-1]]), np.cumsum(np.r_[0, w[:0:-1]])[::-1]
+    shares = before / (before + after)  # of the other draws' weight: (i − 1)/(n − 1) if all equal
 
-    doubts = _too_few(n)
-    if n < (needed := math.ceil(round(FEWEST_HITS / min(q, 1 - q), 3))):
-        doubts = (
-            f"Fewer than {FEWEST_HITS} draws lie beyond this quantile, too few to trust it or "
-            f"its MCSE. Use at least {needed:,} draws.",
+    def count(low: float, high: float) -> float:
+        """The effective number of draws between two shares: n (high − low) for equal weights."""
+        some = w[np.searchsorted(shares, low) : np.searchsorted(shares, high, "right") + 1]
+        return (high - low) * w.sum() / np.average(some, weights=some / some.max())
+
+    left, right = count(0, q), count(q, 1)
+    share_se = q * (1 - q) * math.sqrt(1 / left + 1 / right)
+    below, above = max(q - 2 * share_se, 0), min(q + 2 * share_se, 1)
+    low, value, high = np.interp([below, q, above], shares, x)
+    mcse = share_se * (high - low) / (above - below)
+
+    if round(min(left, right), 9) < FEWEST_HITS:
+        needed = np.ceil(round(n * FEWEST_HITS / min(left, right), 3))
+        doubts += (
+            f"Fewer than {FEWEST_HITS} {'' if np.ptp(w) == 0 else 'effective '}draws lie beyond "
+            f"this quantile, too few to trust it or its MCSE. Use at least {needed:,.0f} draws.",
         )
-    gaps = n * (above - below)
+    else:
+        doubts += judge_weighted(w, (shares < q) - q) if np.ptp(w) else _too_few(n)
+    gaps = count(below, above)
     ties = np.unique(x[(low <= x) & (x <= high)], return_counts=True)[1]
     if ties.max(initial=0) > max(2, gaps / 4):
         doubts += (

@@ -244,3 +244,22 @@ def test_weights_that_all_underflow():
 
 def test_a_density_given_for_a_log_density():
     assert "logarithm" in verdict(np.square, Z.pdf, stats.uniform(-5, 10), self_normalize=True)
+
+
+@pytest.mark.parametrize("as_function", [False, True])
+@pytest.mark.parametrize(
+    ("h", "shift", "missed"),
+    [
+        (lambda x: abs(x.sum(axis=1)) > 4 * 10**0.5, np.full(10, 4 / 10**0.5), True),
+        (lambda x: x.sum(axis=1) > 4 * 10**0.5, np.full(10, 4 / 10**0.5), False),
+        (lambda x: x.max(axis=1) > 4.5, 4.5 * np.eye(50)[0], True),
+        (lambda x: np.maximum(x[:, 2], x[:, 7]) > 4, 4 * np.eye(10)[2], True),
+        (lambda x: x[:, 0] > 4.5, 4.5 * np.eye(50)[0], False),
+    ],
+)
+def test_a_second_region_of_a_rare_event_in_many_dimensions(h, shift, missed, as_function):
+    target, proposal = normal(len(shift)), stats.multivariate_normal(shift)
+    target = target.logpdf if as_function else target
+    for seed in range(3):
+        run = mc.importance_sample(h, target, proposal, 5000, rng=seed)
+        assert run.reliable != missed

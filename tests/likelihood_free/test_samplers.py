@@ -300,3 +300,34 @@ def test_learned_summaries_are_the_posterior_means():
     assert np.shape(summarize(1)) == () and summarize([1, 2, 3]).shape == (3,)
     with pytest.raises(ValueError, match="constant"):
         learn_summaries(lambda t, rng: 0 * t, FLAT, 100)
+
+
+def test_the_sd_of_a_long_tailed_posterior_is_calibrated_without_warnings():
+    runs = [smc(mixture, FLAT, 0, 1000, seed, epsilon=0.1).sd() for seed in range(100)]
+    quiet = [run for run in runs if run.reliable]
+    covered = sum(abs(run.value - np.sqrt(0.505 + 0.1**2 / 3)) < 1.96 * run.mcse for run in quiet)
+    assert len(quiet) >= 85 and stats.binomtest(covered, len(quiet), 0.95).pvalue > 0.001
+
+
+def test_a_budget_too_small_for_long_steps_still_buys_short_ones():
+    cost = smc(mixture, FLAT, 0, epsilon=0.05).simulations
+    run = smc(mixture, FLAT, 0, epsilon=0.05, max_simulations=int(0.8 * cost))
+    assert run.epsilon == 0.05 and run.reliable
+
+
+@pytest.mark.parametrize(("observed", "keep"), [(0.2, 0.3), (0.45, 0.1)])
+def test_quantiles_of_an_adjusted_posterior_are_calibrated(observed, keep):
+    truth = stats.norm.ppf(0.9, observed / 2, 0.005**0.5)
+    prior = stats.norm(0, 0.1)
+    runs = [rejection(normal, prior, observed, 30, seed, keep=keep) for seed in range(200)]
+    intervals = [run.adjusted().quantile(0.9).interval() for run in runs]
+    covered = sum(low <= truth <= high for low, high in intervals)
+    assert stats.binomtest(covered, 200, 0.95).pvalue > 0.001
+
+
+@both
+def test_quantiles_of_each_parameter(sampler):
+    run = sampler(lambda p, rng: rng.binomial(4, p), [stats.uniform()] * 2, [1, 4], epsilon=0)
+    assert near(run.quantile(0.9), stats.beta.ppf(0.9, 2, 4))
+    assert near(run.quantile(0.5, parameter=1), stats.beta.median(5, 1))
+    assert "beyond" in run.quantile(0.9999).warnings[0]

@@ -1,0 +1,38 @@
+"""Can an average of weighted draws be trusted, when the draws are all that there is to see?"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcteach._core.inputs import Floats, as_log_weights, as_vector, refuse
+from mcteach.diagnostics.summary import Summary
+from mcteach.diagnostics.terms import FEWEST_DRAWS, judge
+
+ADVICE = "Use more draws, or a proposal with heavier tails."
+
+
+def as_weighted(
+    values: ArrayLike, log_weights: ArrayLike
+) -> tuple[Floats, Floats, tuple[str, ...]]:
+    """The values that have weight, their weights (the largest is 1), and doubts about the input."""
+    x, logs = as_vector(values, "values"), as_log_weights(log_weights)
+    if len(x) != len(logs):
+        raise ValueError(
+            f"values has {len(x):,} entries and log_weights has {len(logs):,}. "
+            "Give one of each for every draw."
+        )
+    w = np.exp(logs - logs.max())
+    refuse(~np.isfinite(x) & (logs > -np.inf), x, "values", "Mend it, or give it zero weight.")
+    doubts: tuple[str, ...] = ()
+    if 0 <= logs.min() < logs.max() and np.isclose(logs.sum(), [1, len(logs)], rtol=1e-6).any():
+        doubts = ("log_weights look like normalised weights. Give their logarithms: np.log(w).",)
+    return x[w > 0], w[w > 0], doubts
+
+
+def judge_weighted(w: Floats, errors: Floats) -> tuple[str, ...]:
+    """Judge the terms w × error of a self-normalised average, and then the weights themselves."""
+    if warnings := judge(Summary(w * errors), "weighted terms", ADVICE).warnings:
+        return warnings
+    if (ess := w.sum() ** 2 / (w @ w)) < FEWEST_DRAWS:
+        return (f"An ESS of {ess:.0f} is too small to trust. {ADVICE}",)
+    # One huge weight pulls the estimate onto its own value, and so hides among the terms.
+    return judge(Summary(w), "weights", ADVICE).warnings if ess < len(w) / 2 else ()
