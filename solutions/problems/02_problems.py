@@ -353,9 +353,7 @@ shared = log_likelihood(log_rate, log_k) + rate_part - for_k.logpdf(log_k)
 for tau in [0.1, 0.5, 2]:
     own = shared + stats.norm.logpdf(log_k, 0, tau)
     blind = log_likelihood(np.log(rng.exponential(1 / 30, n)), rng.normal(0, tau, n))
-    w, falls = special.softmax(own), log_k < 0
-    chance = mc.Estimate(w @ falls, np.linalg.norm(w * (falls - w @ falls)), n)
-    print(f"τ = {tau}: P(k < 1) {chance.brief}")
+    print(f"τ = {tau}: P(k < 1) {mc.weighted_mean(log_k < 0, own).brief}")
     for name, log_w in [("t proposal", own), ("the prior", blind)]:
         factor = log_mean(log_w - exact).brief
         print(f"  {name:10}: log of Weibull over exponential {factor}, ESS {mc.ess(log_w):.0f}")
