@@ -426,6 +426,7 @@ for epsilon, tries in [(2, 5000), (0.5, 5000), (0.05, 30_000)]:
 # %%
 fit = mc.abc_smc(spike_or_hump, stats.uniform(-10, 20), 0, 2000, epsilon=0.05, rng=610)
 print("posterior SD, exactly 0.711:", fit.sd())
+print("its 95% quantile, exactly 1.28:", fit.quantile(0.95))
 
 x = np.linspace(-3, 3, 400)
 posterior = (stats.norm.pdf(x) + stats.norm.pdf(x, 0, 0.1)) / 2
@@ -437,11 +438,11 @@ plots.show(
 )
 
 # %% [markdown]
-# The particles are weighted, so all the cautions of chapter 03 apply. The few that lie far out in
-# the hump carry large weights, and they are the ones that decide the SD. A run that has too few of
-# them gives a low SD with a short error bar, so that interval misses more often than it should, and
-# not always with a warning. See how many MCSEs this run is from 0.711. When a tail matters, repeat
-# the whole run with other seeds, and use more particles if they disagree.
+# The particles are weighted, so all the cautions of chapter 03 apply. Those far out in the hump
+# decide the SD. With steps like those of `next_stage` they would be few and heavy, and a run that
+# happened to have too few would give a low SD with a short error bar. The cure is chapter 03's, a
+# wider proposal: when `mc.abc_smc` sees a long tail, it takes longer steps in its last stage. That
+# costs simulations, and buys an error bar that we can believe.
 #
 # ## 6. The boarding school
 #
@@ -496,17 +497,17 @@ for epsilon in [150, 100]:
 
 contact, recovery = fit.samples.T
 r0 = contact / (4 * (1 - np.exp(-recovery / 4)))
-mean = fit.weights @ r0
-mcse = np.sqrt(np.sum((fit.weights * (r0 - mean)) ** 2))  # self-normalised, as in chapter 02
-print(f"R₀: posterior mean {mc.Estimate(mean, mcse, 500).brief},", end=" ")
-sd = np.sqrt(fit.weights @ (r0 - mean) ** 2)
-sd_mcse = sd / np.sqrt(2 * fit.ess)  # chapter 02's rule for an SD, with the ESS as the count
-print("posterior SD", mc.Estimate(sd, sd_mcse, 500).brief)
+log_w = np.log(fit.weights)
+print("R₀: posterior mean", mc.weighted_mean(r0, log_w).brief)  # self-normalised, as in chapter 02
+low, high = (mc.quantile(r0, q, log_weights=log_w).brief for q in [0.05, 0.95])
+print(f"    90% credible interval from {low} to {high}")
 
 # %% [markdown]
 # According to this model, each case at the start infected about four others, and a boy was
 # infectious for about two days. The means move by a few per cent between the tolerances, an error
-# that their MCSEs leave out. The SDs are still shrinking fast, so take those as overestimates.
+# that their MCSEs leave out. The SDs are still shrinking fast, so take those as overestimates,
+# and the interval for $R_0$ as too wide. Its width is our doubt about the epidemic. The MCSE at each
+# end says only how well 500 particles have located that end.
 #
 # A posterior always exists, however bad the model is. So make a **posterior predictive check**:
 # simulate new outbreaks from the posterior draws, and see whether the real one looks like one of
