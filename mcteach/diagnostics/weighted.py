@@ -28,11 +28,8 @@ def as_weighted(
     return x[w > 0], w[w > 0], doubts
 
 
-def judge_weighted(w: Floats, errors: Floats) -> tuple[str, ...]:
-    """Judge the terms w × error of a self-normalised average, and then the weights themselves."""
-    if warnings := judge(Summary(w * errors), "weighted terms", ADVICE).warnings:
-        return warnings
-    if (ess := w.sum() ** 2 / (w @ w)) < FEWEST_DRAWS:
-        return (f"An ESS of {ess:.0f} is too small to trust. {ADVICE}",)
-    # One huge weight pulls the estimate onto its own value, and so hides among the terms.
-    return judge(Summary(w), "weights", ADVICE).warnings if ess < len(w) / 2 else ()
+def judge_weights(w: Floats) -> tuple[str, ...]:
+    """Uneven weights need judging: a huge one pulls an estimate onto its own value, and hides."""
+    w = w / w.max()
+    uneven = len(w) >= FEWEST_DRAWS and w.sum() ** 2 / (w @ w) < len(w) / 2
+    return judge(Summary(w), "weights", ADVICE).warnings if uneven else ()

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcteach.diagnostics.summary import Summary
-from mcteach.diagnostics.weighted import as_weighted, judge_weighted
+from mcteach.diagnostics.terms import FEWEST_DRAWS, judge
+from mcteach.diagnostics.weighted import ADVICE, as_weighted, judge_weights
 from mcteach.estimate import Estimate
 
 
@@ -33,8 +34,12 @@ def weighted_mean(values: ArrayLike, log_weights: ArrayLike) -> Estimate:
     x, w, doubts = as_weighted(values, log_weights)
     w /= w.mean()
     value = float(np.clip(np.mean(w * x), x.min(), x.max()))  # rounding must not move a constant
-    if np.ptp(x) == 0 and len(x) > 1:
+    terms = Summary(w * (x - value))  # the delta method: these carry the error
+
+    if (ess := len(w) / np.mean(w**2)) < FEWEST_DRAWS:
+        doubts += (f"An ESS of {int(ess)} is too small to trust. {ADVICE}",)
+    elif np.ptp(x) == 0:
         doubts += ("Every draw has the same value, so an MCSE of 0 may miss rarer ones.",)
     else:
-        doubts += judge_weighted(w, x - value)
-    return Estimate(value, Summary(w * (x - value)).mcse, len(x), doubts)
+        doubts += judge(terms, "weighted terms", ADVICE).warnings or judge_weights(w)
+    return Estimate(value, terms.mcse, len(x), doubts)

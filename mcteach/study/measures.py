@@ -14,7 +14,7 @@ from mcteach._core.inputs import Floats, as_number, as_values
 from mcteach.crude import FEWEST_HITS, proportion, replicates_needed
 from mcteach.diagnostics.summary import Summary
 from mcteach.diagnostics.terms import FEWEST_DRAWS, ROUNDING, judge
-from mcteach.diagnostics.weighted import as_weighted, judge_weighted
+from mcteach.diagnostics.weighted import as_weighted, judge_weights
 from mcteach.estimate import Estimate, Proportion
 from mcteach.study.replicates import Limits, as_replicates, as_truth, one_each, usable
 
@@ -179,7 +179,8 @@ def quantile(values: ArrayLike, q: float, *, log_weights: ArrayLike | None = Non
             f"this quantile, too few to trust it or its MCSE. Use at least {needed:,.0f} draws.",
         )
     else:
-        doubts += judge_weighted(w, (shares < q) - q) if np.ptp(w) else _too_few(n)
+        sides = w[shares < q], w[shares >= q]
+        doubts += _too_few(n) or next(filter(None, map(judge_weights, (w, *sides))), ())
     gaps = count(below, above)
     ties = np.unique(x[(low <= x) & (x <= high)], return_counts=True)[1]
     if ties.max(initial=0) > max(2, gaps / 4):

@@ -30,8 +30,7 @@ def test_weighted_mean_is_calibrated():
 
 @pytest.mark.parametrize("q", [0.1, 0.5, 0.999])
 def test_weighted_quantile_is_calibrated(q):
-    samples = (draws(seed, n=5000) for seed in range(300))
-    runs = [mc.quantile(x, q, log_weights=w) for x, w in samples]
+    runs = [mc.quantile(x, q, log_weights=w) for x, w in map(draws, range(300))]
     assert_calibrated(runs, Z.ppf(q))
 
 
@@ -99,7 +98,7 @@ def median(values, log_weights):
 
 @pytest.mark.parametrize("summary", [mc.weighted_mean, median])
 def test_weights_that_cannot_be_trusted(summary):
-    assert not any(summary(*draws(seed, mean=4, sd=1)).reliable for seed in range(30))
+    assert not any(summary(*draws(seed, mean=3, sd=1, n=5000)).reliable for seed in range(30))
     x, log_w = draws(1)
     for swamped in (30, 720, 5000):
         assert not summary(x, np.r_[swamped, np.zeros(999)]).reliable
