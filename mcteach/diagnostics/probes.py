@@ -89,7 +89,7 @@ def other_regions(h: Function, target: Any, proposal: Distribution, x: Floats) -
             found.append(probe.only(probe.log_w < np.inf))  # `probes` judges the support
 
     with tentatively():
-        if is_discrete(proposal) or not _falls_away(target, some, whole=False):
+        if x.dtype.kind != "f" or not _falls_away(target, some, whole=False):
             return []
         own = draw(target, POINTS, rng) if is_distribution(target) else None
         centre, unit = (0, 1) if own is None else (own.mean(axis=0), own.std(axis=0))

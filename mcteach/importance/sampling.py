@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mcteach._core.distributions import Distribution, check_pair, draw, log_density
+from mcteach._core.distributions import Distribution, as_distribution, check_pair, draw, log_density
 from mcteach._core.inputs import (
     Floats,
     Function,
@@ -68,7 +68,8 @@ def importance_sample(
         A function returns the log-density of each draw, −∞ outside the support. It must be
         normalised unless `self_normalize` is true.
     proposal : SciPy distribution
-        Or any object with `rvs(size=, random_state=)` and `logpdf`.
+        Or any object with `rvs(size=, random_state=)` and `logpdf`. Either argument may also be
+        a kernel density estimate, or a list of distributions for independent coordinates.
     n : int
         The number of draws.
     self_normalize : bool
@@ -96,7 +97,8 @@ def importance_sample(
     >>> importance_sample(np.square, stats.norm(), stats.norm(0, 0.4), 10_000, rng=1).reliable
     False
     """
-    n, rng = _checked(target, proposal, n, self_normalize), as_generator(rng)
+    target, proposal, n = _checked(target, proposal, n, self_normalize)
+    rng = as_generator(rng)
 
     x = draw(proposal, n, rng)
     log_w = _log_weights(target, proposal, x)  # log p(x) − log q(x)
@@ -142,17 +144,22 @@ def log_evidence(
     >>> log_evidence(lambda t: -(t**2) / 2 - 800, stats.t(5), 10_000, rng=1)  # log √(2π) − 800
     -799.0814 ± 0.0021 (MCSE, n = 10,000)
     """
-    n, rng = _checked(log_target, proposal, n, False), as_generator(rng)
+    log_target, proposal, n = _checked(log_target, proposal, n, self_normalize=False)
+    rng = as_generator(rng)
 
     x = draw(proposal, n, rng)
     log_w = _log_weights(log_target, proposal, x)
     log_z = float(log_w.max() + np.log(np.mean(np.exp(log_w - log_w.max()))))
 
     # Divided by this estimate, the target has integral near 1: judge that, with h = 1.
-    w, ones = np.exp(log_w - log_z), lambda points: np.ones(len(points))
+    w = np.exp(log_w - log_z)
     terms = Summary(w)
-    run = Run(ones, log_target, proposal, False, x, log_w, w, ones(x), terms, 1, ess(log_w), log_z)
+    run = Run(_one, log_target, proposal, False, x, log_w, w, _one(x), terms, 1, ess(log_w), log_z)
     return replace(_judged(run), value=log_z)
+
+
+def _one(x: NDArray[Any]) -> Floats:
+    return np.ones(len(x))
 
 
 def _judged(run: Run) -> ImportanceEstimate:
@@ -170,12 +177,15 @@ def _judged(run: Run) -> ImportanceEstimate:
     )
 
 
-def _checked(target: Any, proposal: Distribution, n: int, self_normalize: bool) -> int:
+def _checked(
+    target: Any, proposal: Distribution, n: int, self_normalize: bool
+) -> tuple[Any, Any, int]:
     if not isinstance(self_normalize, bool | np.bool_):
         raise TypeError(f"self_normalize is {self_normalize!r}, but must be True or False.")
+    target, proposal = as_distribution(target, "target"), as_distribution(proposal, "proposal")
     n, dimension = as_count(n), math.prod(check_pair(target, proposal))
     require_memory(n, numbers_per_draw=6 + 4 * dimension)  # with SciPy's working copies
-    return n
+    return target, proposal, n
 
 
 def _log_weights(target: Any, proposal: Distribution, x: NDArray[Any]) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcteach._core.inputs import Floats, as_floats, as_number, as_values, evaluate, refuse
+from mcteach._core.integers import widening
 from mcteach._core.resources import BATCH
 from mcteach.likelihood_free.names import Names
 from mcteach.likelihood_free.prior import Prior
@@ -57,7 +58,7 @@ def run(
     )
     fix = "Use theta[:, 0] for one of several parameters, axis=1 in means, and np.column_stack."
     try:
-        result = simulate(given, rng)
+        result = simulate(widening(given) if prior.whole.all() else given, rng)
     except (TypeError, ValueError, IndexError) as error:
         if prior.whole.any() and not prior.whole.all():
             fix += " theta holds floats here: take a count with .astype(int)."

@@ -6,7 +6,14 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from mcteach._core.distributions import Distribution, draw, draw_shape, is_discrete, log_density
+from mcteach._core.distributions import (
+    Distribution,
+    as_distribution,
+    draw,
+    draw_shape,
+    is_discrete,
+    log_density,
+)
 from mcteach._core.inputs import Floats
 
 # A fixed number of kernels, so that weighting n particles is O(n). The wide ones fill the tails.
@@ -25,6 +32,7 @@ class Prior:
         if not self.parts:
             raise ValueError("prior is an empty list. Give one distribution for each parameter.")
         names = [f"prior[{i}]" if listed else "prior" for i in range(len(self.parts))]
+        self.parts = list(map(as_distribution, self.parts, names))
         self.shapes = list(map(draw_shape, self.parts, names))
         self.scalar = not listed and self.shapes == [()]
         widths = [int(np.prod(shape)) for shape in self.shapes]
@@ -107,7 +115,7 @@ class Proposal:
             z = (theta - self.origin) / np.where(sd > 0, sd, 1)  # so 1e-9 and 1e9 can sit together
             kurtosis, z = weights @ z**4 / 3, z[:, self.real]
             long = tails & prior.movable & (kurtosis > LONG_TAIL)
-            self.long_steps, sd = long.any(), np.where(long, 1.5 * kurtosis * sd, sd)
+            self.long_steps, sd = long.any(), np.where(long, np.maximum(4, 1.5 * kurtosis), 1) * sd
             self.step, self.unit = np.maximum(np.sqrt(2) * sd[self.whole], 0.5), sd[self.real]
             self.root = np.linalg.cholesky(2 * (weights * z.T) @ z + 1e-10 * np.eye(z.shape[1]))
 

@@ -10,13 +10,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mcteach._core.doubts import misaligned
 from mcteach._core.inputs import Floats, as_number, as_values
 from mcteach.crude import FEWEST_HITS, proportion, replicates_needed
 from mcteach.diagnostics.summary import Summary
 from mcteach.diagnostics.terms import FEWEST_DRAWS, ROUNDING, judge
 from mcteach.diagnostics.weighted import as_weighted, judge_weights
 from mcteach.estimate import Estimate, Proportion
-from mcteach.study.replicates import Limits, as_replicates, as_truth, one_each, usable
+from mcteach.study.replicates import NEVER_VARY, Limits, as_replicates, as_truth, one_each, usable
 
 
 def performance(
@@ -81,7 +82,10 @@ def performance(
         measures["coverage"] = proportion((low <= truth) & (truth <= high))
         measures["bias_eliminated_coverage"] = proportion((low <= centre) & (centre <= high))
         measures["power"] = proportion((low > 0) | (high < 0))
-    return {name: replace(m, warnings=failures + m.warnings) for name, m in measures.items()}
+    return {
+        name: replace(m, warnings=tuple(dict.fromkeys(failures + m.warnings)))
+        for name, m in measures.items()
+    }
 
 
 def relative_precision(estimates: ArrayLike, reference: ArrayLike) -> Estimate:
@@ -106,6 +110,7 @@ def relative_precision(estimates: ArrayLike, reference: ArrayLike) -> Estimate:
     x = one_each(estimates, "estimates")
     ref = one_each(reference, "reference", len(x))
     keep, failures = usable(np.isfinite(x) & np.isfinite(ref), "either method's estimate")
+    failures += misaligned(estimates=estimates, reference=reference)
     x, ref, n = x[keep], ref[keep], int(keep.sum())
     if n < 3 or not (_sd(x) and _sd(ref)):
         return _undefined(n, *failures, "This needs 3 replicates, and estimates that vary.")
@@ -258,7 +263,7 @@ def _empirical_se(x: Floats) -> Estimate:
     if n == 1:
         return _undefined(n, *_too_few(n))
     if s == 0:
-        return Estimate(0, 0, n, ("The estimates never vary. Does each replicate get new data?",))
+        return Estimate(0, 0, n, (NEVER_VARY,))
     relative_mcse = 1 / math.sqrt(2 * (n - 1))
     doubts = _check_normal_theory(relative_mcse, _standardized(x) ** 2 / 2)
     return Estimate(s, s * relative_mcse, n, doubts)

@@ -1,6 +1,7 @@
 """weighted_mean, weighted quantiles and log_evidence, against closed forms."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -119,3 +120,22 @@ def test_weights_that_cannot_be_trusted(summary):
 def test_bad_input(summary, values, log_weights, message):
     with pytest.raises(ValueError, match=message):
         summary(values, log_weights)
+
+
+@pytest.mark.parametrize("summary", [mc.weighted_mean, median, mc.relative_precision])
+def test_labels_in_another_order_warn(summary):
+    x, log_w = map(pd.Series, draws(1))
+    assert "different order" in summary(x, log_w.sort_values()).warnings[0]
+
+
+def test_kernel_estimates_and_lists_of_distributions():
+    points = np.random.default_rng(1).normal(size=(2, 50))
+    line, plane = stats.gaussian_kde(2 * points[0]), stats.gaussian_kde(points)
+    pair, wider = [stats.expon()] * 2, [stats.expon(scale=4)] * 2
+    for run, truth in [
+        (mc.importance_sample(np.square, Z, line, 1000, rng=1), 1),
+        (mc.importance_sample(lambda x: x[:, 0], plane, [T, T], 1000, rng=1), points[0].mean()),
+        (mc.importance_sample(lambda x: x[:, 0], pair, wider, 1000, rng=1), 1),
+        (mc.log_evidence(lambda x: -(x**2).sum(axis=1), [T, T], 1000, rng=1), np.log(np.pi)),
+    ]:
+        assert abs(run.value - truth) < 4 * run.mcse and run.reliable

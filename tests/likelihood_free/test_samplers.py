@@ -331,3 +331,16 @@ def test_quantiles_of_each_parameter(sampler):
     assert near(run.quantile(0.9), stats.beta.ppf(0.9, 2, 4))
     assert near(run.quantile(0.5, parameter=1), stats.beta.median(5, 1))
     assert "beyond" in run.quantile(0.9999).warnings[0]
+
+
+@both
+def test_a_kernel_estimate_as_prior(sampler):
+    prior = stats.gaussian_kde([-1, 1], bw_method=1)
+    run = sampler(normal, prior, 0, 300, epsilon=0.2)
+    assert near(run.mean(), 0) and near(run.sd(), np.sqrt(0.01 + 0.2**2 / 3))
+
+
+@both
+def test_whole_parameters_do_not_wrap_round_in_the_simulator(sampler):
+    run = sampler(lambda k, rng: 2**k, stats.randint(60, 70), 2.0**66, 100, epsilon=0)
+    assert set(run.samples) == {66}
