@@ -461,6 +461,22 @@ plots.show("Weights climb steeply in the normal proposal's left tail, but stay b
 # $t$ proposal's heavy tails keep every weight small. It wastes a few draws, and is much the safer
 # choice.
 #
+# Self-normalising threw the constant away, but sometimes the constant is what we want. The integral
+# of prior × likelihood is the model's **evidence**: the chance that it gave to the data, by which
+# rival models are compared. The mean weight estimates it, provided that we put back every constant
+# factor. With more data it soon underflows, so `mc.log_evidence` returns its logarithm.
+
+
+# %%
+def log_joint(theta):
+    return stats.norm.logpdf(theta, 0, 2) + stats.binom.logpmf(3, 20, special.expit(theta))
+
+
+evidence = integrate.quad(lambda theta: np.exp(log_joint(theta)), -15, 15)[0]
+print(f"exact {np.log(evidence):.4f}")
+mc.log_evidence(log_joint, proposals["t with 4 df"], 10_000, rng=215)
+
+# %% [markdown]
 # ### Two modes
 #
 # Now suppose that we measure $\theta^2$, with standard normal error, and read 4. The data cannot

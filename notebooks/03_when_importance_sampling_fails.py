@@ -579,6 +579,25 @@ plots.show("The ESS falls exponentially with dimension, until only a few draws c
 # Crude Monte Carlo did not mind the dimension, but importance sampling does. Change only the few
 # directions that matter to $h$, and leave the rest as the target has them.
 #
+# But be sure that you know all of those directions. A beam carries 50 independent standard normal
+# loads. It fails if their total exceeds 4 of its SDs, and also if the imbalance between its two
+# halves does. These two are independent, so the chance of failure is almost exactly $2\,\Phi(-4)$.
+# Suppose that we think only of the total, and shift the loads that way.
+
+# %%
+total, imbalance = np.ones(50) / np.sqrt(50), np.repeat([1, -1], 25) / np.sqrt(50)
+loads, heavier = stats.multivariate_normal(np.zeros(50)), stats.multivariate_normal(4 * total)
+run = mc.importance_sample(
+    lambda x: (x @ total > 4) | (x @ imbalance > 4), loads, heavier, 5000, rng=314
+)
+print(f"{run}\nexact {2 * stats.norm.sf(4):.1e}, reliable: {run.reliable}")
+
+# %% [markdown]
+# We get half of the answer, with a small MCSE and no warning. In one dimension `mcteach` would
+# have searched the whole line. Here it tries a few likely places, such as the mirror image of the
+# draws, but fifty dimensions have too many directions to try. List the ways in which the event can
+# happen, and use a mixture with a component for each.
+#
 # ## Exercises
 #
 # Replace each `...`, then run the check; `mc.hint("3.1")` and so on will help. Use NumPy and SciPy
