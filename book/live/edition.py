@@ -31,6 +31,8 @@ SETTINGS = {
     # A notebook asks for the kernel python3, and this one is called python.
     "@jupyterlab/notebook-extension:tracker": {"autoStartDefaultKernel": True},
     "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 2},  # seconds
+    # A tab that opens by itself may be blocked as a pop-up.
+    "@jupyterlab/filebrowser-extension:browser": {"autoOpenUploads": False},
 }
 CONFIG = {
     "appName": "mcteach",
