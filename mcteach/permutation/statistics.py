@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcteach._core.inputs import Floats, as_floats
-from mcteach.permutation.design import Design, Indices
-from mcteach.permutation.sums import all_sums, from_squares, sampled_sums
+from mcteach.permutation.design import Design
+from mcteach.permutation.sums import all_sums, sampled_sums
 from mcteach.permutation.ties import EPS, midranks, rounding_error, whole_units
 
 SUMS = ("mean_difference", "rank_sum", "signed_rank")
-SQUARES = ("variance_ratio", "studentized")
 NAMES = (*SUMS, "median_difference", "variance_ratio", "ks", "studentized")
 
 
@@ -79,7 +78,7 @@ def null_distribution(
     """The plain path: compute the statistic for the data, and again for each relabelling."""
     if statistic in SUMS:
         return _null_of_sum(statistic, design, n, exact, rng)
-    if statistic in SQUARES and min(design.nx, design.ny) < 2:
+    if statistic in ("variance_ratio", "studentized") and min(design.nx, design.ny) < 2:
         raise ValueError(f'statistic="{statistic}" needs at least 2 values in each of x and y.')
     function: Callable[[Floats, Floats], Floats]
     if callable(statistic):
@@ -94,14 +93,6 @@ def null_distribution(
     def compute(rows: Floats) -> Floats:
         return function(rows[:, : design.nx], rows[:, design.nx :])
 
-    def score(rows: Indices) -> Floats:
-        if statistic not in SQUARES or design.pairs:
-            return compute(values[rows])
-        quick = from_squares(statistic, values, rows[:, : design.nx])
-        unsure = ~(np.abs(np.abs(quick) - abs(observed)) > 1e-6 * (1 + np.abs(quick)))
-        quick[unsure] = compute(values[rows[unsure]])  # whatever might be a tie
-        return quick
-
     with np.errstate(all="ignore"):  # 0/0 is reported below, and with the p-value
         observed = float(compute(values[None].copy())[0])
         if math.isnan(observed):
@@ -109,7 +100,7 @@ def null_distribution(
                 "statistic is undefined (NaN) for x and y, as 0/0 is when neither varies. "
                 "Choose a statistic that is defined for these data."
             )
-        null = np.concatenate([score(rows) for rows in design.relabellings(n, exact, rng)])
+        null = np.concatenate([compute(values[i]) for i in design.relabellings(n, exact, rng)])
         size = abs(observed) if math.isfinite(observed) else 0.0
         if statistic == "ks" or (whole and statistic == "median_difference"):
             tolerance = 0.0

@@ -1,4 +1,4 @@
-"""A short cut for statistics that depend only on sums over the values labelled x."""
+"""A short cut for statistics that depend only on the sum of the values labelled x."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from mcteach._core.inputs import Floats
 from mcteach._core.resources import batch_sizes
-from mcteach.permutation.design import Design, Indices
+from mcteach.permutation.design import Design
 
 
 def all_sums(scores: Floats, design: Design) -> Floats:
@@ -27,24 +27,6 @@ def _subset_sums(scores: Floats, m: int) -> Floats:
         ends = range(k - 1, spare + k)
         sums = np.concatenate([sums[: math.comb(i, k - 1)] + scores[i] for i in ends])
     return sums
-
-
-def from_squares(name: str, values: Floats, chosen: Indices) -> Floats:
-    """Welch's t or the variance ratio, for the x's `chosen` in each row, from Σx and Σx².
-
-    It is NaN where a group's variance is so small that the subtraction loses digits.
-    """
-    centred = values - np.median(values)
-    x, total = centred[chosen], centred @ centred
-    nx, ny = x.shape[1], len(values) - x.shape[1]
-    sum_x, squares_x = np.einsum("ij->i", x), np.einsum("ij,ij->i", x, x)
-    sum_y = centred.sum() - sum_x
-    var_x = (squares_x - sum_x**2 / nx) / (nx - 1)
-    var_y = (total - squares_x - sum_y**2 / ny) / (ny - 1)
-    var_x[np.minimum(var_x * nx, var_y * ny) <= 1e-4 * total] = np.nan
-    if name == "variance_ratio":
-        return var_x / var_y
-    return (ny * sum_x - nx * sum_y) / (nx * ny) / np.sqrt(var_x / nx + var_y / ny)
 
 
 def sampled_sums(scores: Floats, design: Design, n: int, rng: np.random.Generator) -> Floats:

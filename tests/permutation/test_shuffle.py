@@ -363,16 +363,3 @@ def test_signed_rank_needs_pairs_and_survives_equal_ones():
     assert count(permutation_test([1, 2], [1, 2], statistic="signed_rank", paired=True)) == 4
     with pytest.raises(ValueError, match="paired=True"):
         permutation_test([1, 2], [3, 4], statistic="signed_rank")
-
-
-@pytest.mark.parametrize(("offset", "gap", "spread"), [(0, 0, 1), (1e6, 1, 1), (0, 1e3, 1e-6)])
-def test_sums_of_squares_give_the_plain_null(offset, gap, spread):
-    rng = np.random.default_rng(2)
-    x, y = offset + spread * rng.normal(size=4), offset + gap + rng.normal(size=7)
-    for name, function in {
-        "studentized": lambda x, y, axis: stats.ttest_ind(x, y, axis=axis, equal_var=False)[0],
-        "variance_ratio": lambda x, y, axis: x.var(axis, ddof=1) / y.var(axis, ddof=1),
-    }.items():
-        ours, theirs = (permutation_test(x, y, statistic=s) for s in (name, function))
-        assert ours.null == pytest.approx(theirs.null, rel=1e-6, abs=1e-8)
-        assert count(ours) == count(theirs)
