@@ -346,6 +346,16 @@ print(f"{np.sum(null >= gaps.mean() - 1e-9)} of {len(null):,} are as large as Da
 mc.permutation_test(maize["crossed"], maize["selfed"], paired=True, alternative="greater")
 
 # %% [markdown]
+# In two pairs the crossed plant was much the shorter, and they pull hard on the mean. Wilcoxon's
+# **signed-rank** statistic ranks the differences by size, and adds the ranks of the positive ones.
+# No pair can then count for more than 15. The relabellings are the same sign changes.
+
+# %%
+mc.permutation_test(
+    maize["crossed"], maize["selfed"], statistic="signed_rank", paired=True, alternative="greater"
+)
+
+# %% [markdown]
 # What if we ignore the pairing? In the sleep data made famous by Student (1908), ten patients each
 # tried two drugs.
 
