@@ -263,7 +263,7 @@ def _said_once(places: dict[str, str]) -> str:
     for text, place in others:
         words = text.split()
         changed = [i for i, word in enumerate(first.split()) if word != words[i]]
-        near = [w if any(abs(i - j) < 3 for j in changed) else "~" for i, w in enumerate(words)]
+        near = [w if any(abs(i - j) < 2 for j in changed) else "~" for i, w in enumerate(words)]
         excerpt = re.sub(r"~( ~)*", "...", " ".join(near)).strip(" .,:")
         parts.append(f'{place}: "{excerpt}"')
     return f"{where}: {first}" + (f" Likewise {'; '.join(parts)}." if parts else "")

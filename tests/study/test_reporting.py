@@ -179,5 +179,5 @@ def test_warnings_that_differ_only_in_their_numbers_are_said_once():
     methods = {f"x^{p}": lambda x, p=p: {"estimate": x**p} for p in (2, 3, 4)}
     table = simulate(lambda rng: rng.normal(), methods, 500, rng=1)
     (warning,) = report(table, 0, measures="empirical_se").warnings
-    assert warning.count("assumes normal") == 1 and warning.count("times the") == 3
+    assert warning.count("assumes normal") == 1 and warning.count("times") == 3
     assert all(name in warning for name in methods)
