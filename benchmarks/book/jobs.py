@@ -17,6 +17,7 @@ import mcteach as mc
 def notebook(cells: list[str]) -> list[str]:
     """The text that each cell shows, in a fresh namespace. Figures are drawn too."""
     import matplotlib as mpl
+    import pandas as pd
     from IPython.core.interactiveshell import InteractiveShell
     from IPython.core.pylabtools import select_figure_formats
     from IPython.utils.capture import capture_output
@@ -26,6 +27,7 @@ def notebook(cells: list[str]) -> list[str]:
     shell.reset()
     mpl.use("module://matplotlib_inline.backend_inline")
     select_figure_formats(shell, {"png"})
+    pd.set_option("display.max_columns", 20)  # as in a notebook, where this is not a terminal
     texts = []
     with mpl.rc_context({"interactive": True}):
         for cell in cells:

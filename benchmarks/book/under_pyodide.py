@@ -101,7 +101,9 @@ def run(pyodide: Path, chosen: list[Case]) -> Iterator[tuple[list[str], float]]:
 
 
 def lines(text: str) -> list[str]:
-    return re.sub(r"<Figure size \S+", "<Figure", text).splitlines()
+    """Less blank lines, and the dtype that NumPy names only where it is not the default."""
+    text = re.sub(r"<Figure size \S+", "<Figure", text).replace(", dtype=int64)", ")")
+    return [line for line in text.splitlines() if line]
 
 
 def main() -> int:
