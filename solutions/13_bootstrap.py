@@ -323,7 +323,7 @@ print("  SE from whole households:", standard_error(together).brief)
 print("  SE from separate columns:", standard_error(apart).brief)
 
 # %% [markdown]
-# The exponential model gives the median strike an SE of about 5.5 days, a little above that of
+# The exponential model gives the median strike an SE of about 5.4 days, a little above that of
 # section 1. For the households, separate columns give an SE about three times too large. They
 # describe a world in which what a household spends has nothing to do with what it earns.
 #

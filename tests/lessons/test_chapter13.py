@@ -143,3 +143,10 @@ def test_the_demos_things_to_try():
     few, many = (rng.exponential(size=(2000, n)).std(axis=1) for n in (5, 200))
     assert np.mean(few < 1) > 0.7 and few.std() > 0.4 and many.std() < 0.11
     assert np.diff(np.quantile(rng.normal(size=(2000, 20)), [0.025, 0.975], axis=1).T).mean() < 3.5
+
+
+def test_the_exponential_models_se_for_the_median_strike():
+    # The gaps between sorted exponentials are independent, with means 1/62, 1/61 and so on.
+    gaps = DAYS.mean() / np.arange(62, 30, -1)
+    gaps[-1] /= 2  # the median is halfway across the 32nd gap
+    assert np.linalg.norm(gaps) == approx(5.4, abs=0.05)
