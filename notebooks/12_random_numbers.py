@@ -25,8 +25,8 @@
 # - turn uniforms into discrete draws, shuffles, points in space and correlated variables;
 # - test a sampler against something that you know exactly.
 #
-# **You need** [chapter 01](01_crude_monte_carlo.ipynb), and matrix multiplication for section 5.
-# Section 6 is optional.
+# **You need** [chapter 01](01_crude_monte_carlo.ipynb), and for section 5, covariance and matrix
+# multiplication. Section 6 is optional, but problem P12.3 builds on it.
 #
 # **Time:** 90 minutes in a practical, and about 2 hours alone.
 
@@ -91,7 +91,7 @@ demos.lattice(multiplier=10, n=1_020)
 #    <details><summary>Answer</summary>
 #
 #    It is too good: every bar holds exactly 102, where chance would move each by about 10. A
-#    generator draws without replacement, so use only a tiny part of its period.
+#    generator visits its states without replacement, so use only a tiny part of its period.
 #
 #    </details>
 #
@@ -109,7 +109,8 @@ demos.lattice(multiplier=10, n=1_020)
 # an odd seed its period is $2^{29}$, over 500 million. We take three million numbers, and test them.
 #
 # The **chi-squared test** compares counts $O$ with their expectations $E$, through
-# $\sum (O - E)^2/E$. Its p-value is the chance that a perfect generator would fit at least as badly.
+# $\sum (O - E)^2/E$. Its p-value is the chance that a perfect generator would fit at least as badly,
+# so a tiny p-value is evidence of a fault.
 
 # %%
 seed = 2 * int(np.random.default_rng(1201).integers(2**30)) + 1
@@ -175,7 +176,8 @@ plots.show("The third number of a triple against the second, for RANDU and for N
 # ### What NumPy uses
 #
 # `default_rng` gives **PCG64**: a congruential generator with $m = 2^{128}$ and a period as long,
-# whose state is scrambled on the way out to hide the lattice. Here is all of `rng.random()`.
+# whose state is scrambled on the way out to hide the lattice. Here is all of `rng.random()`. You
+# need not follow the scrambling: see only that our number, on the left, matches NumPy's.
 
 # %%
 rng = np.random.default_rng(1203)
@@ -189,7 +191,7 @@ for _ in range(3):
     print((word >> 11) / 2**53, rng.random())  # a float has room for 53 bits
 
 # %% [markdown]
-# Your seed is not the state. NumPy hashes it first, so seeds 1 and 2 give unrelated **streams** of
+# Your seed is not the state. NumPy scrambles it first, so seeds 1 and 2 give unrelated **streams** of
 # numbers. The danger is using one seed twice. If job $j$ of a study takes `seed + j`, then a "fresh"
 # study with the next seed repeats all the jobs but one. Let `spawn` make the streams instead.
 
@@ -264,6 +266,7 @@ for ax, anywhere in zip(plots.figure(2, sharey=True), [True, False], strict=True
     plots.truth_line(1 / 6, ax=ax, label="1/6")
     ax.set(title="any position" if anywhere else "own position or later", xlabel="order")
     ax.set(ylabel="share, with 95% interval")
+    ax.label_outer()
 plots.show("The share of shuffles that give each of the six orders, under the two rules.")
 
 # %% [markdown]
@@ -311,8 +314,9 @@ plots.show("Two thousand points on a disc, for each of the two rules for the dis
 #
 # </details>
 #
-# The general rule is **inversion**: to draw from a continuous distribution function $F$, solve
-# $F(X) = U$. It works because $X \le x$ exactly when $U \le F(x)$, and that has chance $F(x)$.
+# The general rule is **inversion**. Write down the **distribution function** that you want,
+# $F(x) = \mathrm{P}(X \le x)$, and solve $F(X) = U$. For a continuous $F$ this works because $X \le x$
+# exactly when $U \le F(x)$, and that has chance $F(x)$.
 #
 # The normal's $F$ has no simple inverse, but a *pair* of normals is easy. Their joint density is
 # proportional to $e^{-r^2/2}$, whatever the direction. So the angle is uniform, and integrating over
@@ -370,6 +374,10 @@ for name, (draws, exact) in tests.items():
 #
 # ## 5. Correlated draws
 #
+# The **covariance matrix** of a column $X$ with mean zero is $\mathrm{E}[X X^\top]$: entry $(i, j)$ is
+# the mean of $X_i X_j$, so the variances lie on its diagonal. If they are all 1, the other entries are
+# correlations.
+#
 # Let $Z$ be a column of independent standard normals. For any matrix $L$, the vector $LZ$ is normal,
 # with covariance $\mathrm{E}[L Z Z^\top L^\top] = L L^\top$. To get a covariance $\Sigma$, we
 # therefore need a kind of square root, with $L L^\top = \Sigma$. The **Cholesky factor** is the one
@@ -425,6 +433,8 @@ print("all three do:", mc.proportion((years < 1).all(axis=1)).brief)
 # For a varying rate, take an $M$ that $\lambda$ never exceeds, and keep a call at time $t$ with chance
 # $\lambda(t)/M$. A short interval then holds a kept call with chance
 # $M\,dt \times \lambda(t)/M = \lambda(t)\,dt$, independently of the rest. This is **thinning**.
+# Given how many calls are kept, their times are independent draws from a density proportional to
+# $\lambda(t)$, put in order.
 
 
 # %%
@@ -534,7 +544,7 @@ mc.check("12.3", ring)
 # A machine has $d$ parts. Part $j$ has an exponential lifetime, with $F(t) = 1 - e^{-t/\mu_j}$, and
 # the $\mu_j$ are in the array `means`. The lifetimes are joined by a Gaussian copula, whose normals
 # have the $d \times d$ correlation matrix `corr`. Simulate `n` independent machines. Then test a
-# column yourself, with `stats.kstest`.
+# column yourself, with `stats.kstest`: SciPy's name for this $F$ is `stats.expon(scale=mean).cdf`.
 #
 # <details><summary>Stuck, or finished?</summary>
 #

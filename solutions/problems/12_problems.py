@@ -12,8 +12,8 @@
 # # Problem set 12 · Random numbers
 #
 # These problems go with [chapter 12](../12_random_numbers.ipynb). You will measure a generator's
-# lattice and a shuffle's bias exactly, design three samplers, and test a fourth against real data.
-# **Time:** about 170 minutes.
+# lattice and a shuffle's bias exactly, design three samplers, and test three more against real data.
+# **Time:** about 180 minutes.
 #
 # Write each function, then run its check. `mc.hint("P12.1")` and so on give hints, one at a time. Use
 # anything in NumPy and SciPy, take every draw from the `rng` passed in, and keep the `mc` methods for
@@ -33,7 +33,7 @@ from mcteach import datasets, plots
 # $h = (h_1, h_2, h_3) \ne 0$ a *relation* if $h_1 + h_2 a + h_3 a^2$ is a multiple of $m$.
 #
 # (a) Show that each relation puts all triples $(u_i, u_{i+1}, u_{i+2})$ on parallel planes, a distance
-# $1/\lVert h \rVert$ apart.
+# $1/\lVert h \rVert$ apart, where $\lVert h \rVert = \sqrt{h_1^2 + h_2^2 + h_3^2}$.
 #
 # (b) RANDU has the relation $(9, -6, 1)$. Treat its pairs as uniform on the square, and show that for
 # $t \le 0.1$ all three numbers are below $t$ with chance $11t^2/108$. By what factor is that wrong at
@@ -163,7 +163,8 @@ for n in [8, 52]:
 #
 # At $t$ days after an earthquake, aftershocks come at the rate $\lambda(t) = K/(t + c)^p$ a day, which
 # is Omori's law. Treat them as a Poisson process: the count in any interval is Poisson with mean
-# $\int \lambda\,dt$, and separate intervals are independent.
+# $\int \lambda\,dt$, and separate intervals are independent. Section 6 of the chapter has the
+# background.
 #
 # Return the times of one sequence, from 0 to `end`, in increasing order. There may be none. Here $K$
 # is positive, $c$ is from 0.001 to 1, `end` is up to 1,000, and $p$ is from 0.7 to 1.5, and may be
@@ -264,7 +265,7 @@ mc.check("P12.5", wet_days)
 # the insurer should know that this is an assumption.
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P12.6: a very warm year in the Pacific (40 min, in words)
+# ### Problem P12.6: a very warm year in the Pacific (50 min, in words)
 #
 # `datasets.load("elnino")` has the sea's temperature off Peru, for each month of 61 years. In two of
 # those years, both with a strong El Niño, the mean of the twelve months exceeded 25.5 °C. What is the
@@ -273,7 +274,8 @@ mc.check("P12.5", wet_days)
 # - independent months, each with its own observed distribution;
 # - a multivariate normal, with the observed means and covariance;
 # - a Gaussian copula, with each month's observed distribution. For its correlations, use those of the
-#   *normal scores* $\Phi^{-1}\big((\text{rank} - \frac12)/61\big)$, ranking within each month.
+#   *normal scores* $\Phi^{-1}\big((\text{rank} - \frac12)/61\big)$, ranking within each month. Give
+#   tied values their mean rank, as `stats.rankdata` does.
 #
 # To invert an observed distribution, use `np.quantile(values, u, method="hazen")`.
 #
@@ -369,11 +371,11 @@ plots.show(
 # cluster, and I have treated the years as independent and the climate as steady. The raw share, 2 in
 # 61, has a 95% Wilson interval from 0.009 to 0.11, which is a better guide to our ignorance.
 #
-# **Rubric (40 points).**
+# **Rubric (50 points).**
 #
-# - 10: builds the three simulators correctly, on separate streams from one seed.
-# - 6: gives each chance with its MCSE, and a bound where nothing was seen.
-# - 8: tests two samplers against exact values, and shows a test catching a planted mistake.
-# - 8: compares simulated records with the real one in a figure, and says how two models fail.
-# - 8: gives an answer that the numbers support, and separates Monte Carlo error from that of the
+# - 12: builds the three simulators correctly, on separate streams from one seed.
+# - 8: gives each chance with its MCSE, and a bound where nothing was seen.
+# - 10: tests two samplers against exact values, and shows a test catching a planted mistake.
+# - 10: compares simulated records with the real one in a figure, and says how two models fail.
+# - 10: gives an answer that the numbers support, and separates Monte Carlo error from that of the
 #   data and the model.

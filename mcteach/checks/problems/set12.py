@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
-from scipy import integrate, special, stats
+from scipy import integrate, linalg, special, stats
 
 from ..answers import array, call, numbers, require_seeded, require_varied
 from ..chapters.chapter12 import expect_unrelated, rows
@@ -37,10 +37,15 @@ def widest_gap(answer: Any, rng: np.random.Generator) -> str:
         usual = [
             (lengths.min(), "That is the shortest relation's length, not the gap."),
             (lengths.min() ** -2, "The length of h is the square root of its sum of squares."),
-            (1 / lengths[(h >= 0).all(axis=0)].min(initial=m), "Entries may be negative."),
-            (1 / lengths[h.all(axis=0)].min(initial=m), "Some entries may be zero."),
         ]
         (value,) = numbers(call(answer, a, m), ["gap"])
+        # Many faulty searches settle on the same longer relation, so no one fault can be named.
+        if np.isclose(value, 1 / lengths).any():
+            missed = (
+                f"That gap comes from a relation, but {tuple(h[:, lengths.argmin()].tolist())} is "
+                "a shorter one. Can your search reach it, and does it compare lengths rightly?"
+            )
+            usual = [(value, missed)]
         expect_close(value, 1 / lengths.min(), f"a = {a} and m = {m}", usual)
     return "Your gap is right for good multipliers and bad ones."
 
@@ -66,11 +71,14 @@ def landing_chances(answer: Any, rng: np.random.Generator) -> str:
         chances = array(call(answer, n), "chances", (n, n))
         s, j = divmod(int(np.argmax(np.abs(chances - truth))), n)
         if abs(chances[s, j] - truth[s, j]) > 1e-8:
+            adds_up = np.allclose([chances.sum(axis=0), chances.sum(axis=1)], 1)
             raise Mistake(
                 f"For n = {n}, your entry [{s}, {j}] is {chances[s, j]:.8g} where the answer is "
                 f"{truth[s, j]:.8g}.",
                 diagnosis(usual, partial(np.allclose, chances)),
-                "After every step, each row and each column should add up to 1.",
+                "Work one step by hand, and check that you take all n of them."
+                if adds_up
+                else "After every step, each row and each column should add up to 1.",
                 name="a wrong value",
             )
     return "Your chances are right for short lists and long ones."
@@ -193,6 +201,20 @@ def _share_below(corners: Floats, points: Any) -> Floats:
     return (y - bottom) / np.maximum(top - bottom, 1e-12)
 
 
+def _expect_free_shares(answer: Any, corners: Floats, name: str, rng: np.random.Generator) -> None:
+    """In every direction, the mean of n independent points has 1/n of one point's variance."""
+    count, n = 800, 50
+    runs = np.array([rows(answer, (corners,), n, 2, rng) for _ in range(count)])
+    ratios = linalg.eigvalsh(n * np.cov(runs.mean(axis=1).T), np.cov(runs.reshape(-1, 2).T))
+    # For normal means, the least root falls t/√count below 1 − √(2/count) with chance < exp(−t²/2).
+    if ratios[0] < (1 - (np.sqrt(2) + 6) / np.sqrt(count)) ** 2:
+        raise Mistake(
+            f"For {name}, runs of {n} points are more evenly balanced than chance allows. The "
+            "points must be independent, so the number in each part of the field must be random.",
+            name="dependent draws",
+        )
+
+
 @exercise(
     "P12.4",
     hints=[
@@ -224,6 +246,8 @@ def soil_samples(answer: Any, rng: np.random.Generator) -> str:
         pick, what = partial(_share_below, corners), f"the heights within {name}"
         expect_draws(answer, (corners,), rng, cdf=np.asarray, what=what, pick=pick)
         expect_unrelated(cdf(x), heights, name, "Plot your points, and look for bare patches.")
+        if len(corners) == 6:
+            _expect_free_shares(answer, corners, name, rng)
     return "Your points fit a uniform distribution over each field."
 
 
@@ -275,7 +299,7 @@ def wet_days(answer: Any, rng: np.random.Generator) -> str:
         visible = (both - np.outer(p, p)) / np.outer(sds, sds)
         usual = [
             (_joint_chances(p, np.eye(len(p))), "Your festivals are independent."),
-            (_joint_chances(p, visible), "The hidden correlations must exceed the visible ones."),
+            (_joint_chances(p, visible), "Hidden correlations are stronger than the visible ones."),
             (1 - np.add.outer(p, p) + both, "You have marked the dry days."),
         ]
         misfits = _excess(seen, n, both) > 0

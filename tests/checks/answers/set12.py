@@ -122,13 +122,15 @@ WRONG = {
     "P12.1": [
         ("1 / np.sqrt(", "np.sqrt(", "not the gap"),
         ("1 / np.sqrt(", "1 / (", "square root"),
-        ("squares > 0", "h2 * h3 * rest != 0", "may be zero"),
+        ("squares > 0", "h2 * h3 * rest != 0", "a shorter one"),
+        ("squares[squares > 0]", "squares[(squares > 0) & (h2 * h3 >= 0)]", "a shorter one"),
     ],
     "P12.2": [
         ("return chances", "return chances.T", "transpose"),
         (lambda n: np.full((n, n), 1 / n), "fair shuffle"),
         ("in range(n)", "in reversed(range(n))", "up from"),
         ("chances[:, i] = 1 / n", "pass", "add up to 1"),
+        ("in range(n)", "in range(n - 1)", "all n of them"),
     ],
     "P12.3": [
         (shocks_by_plain_thinning, "budget"),
@@ -142,6 +144,11 @@ WRONG = {
         ("np.sqrt(rng.random((n, 1)))", "rng.random((n, 1))", "triangular field"),
         ("(1 - along)", "rng.random((n, 1))", "outside"),
         (soil_from_a_box, "budget"),
+        (
+            "rng.choice(len(areas), n, p=areas / areas.sum())",
+            "rng.permutation(np.searchsorted(areas.cumsum() / areas.sum(), np.arange(0.5, n) / n))",
+            "evenly balanced",
+        ),
     ],
     "P12.5": [
         (wet_by_visible_correlations, "visible ones"),
