@@ -23,14 +23,9 @@
 # from the `rng` passed in. A check calls your function hundreds of times, so work on whole arrays.
 
 # %%
-try:
-    import mcteach as mc
-    from mcteach import datasets
-except ImportError as error:
-    raise ImportError(
-        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
-        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
-    ) from error
+# No mcteach? Wrong kernel. Change it (Kernel menu), or run `python run.py lab` or `mcteach lab`.
+import mcteach as mc
+from mcteach import datasets
 
 import numpy as np
 import pandas as pd

@@ -20,14 +20,9 @@
 # you may use anything.
 
 # %%
-try:
-    import mcteach as mc
-    from mcteach import datasets, plots
-except ImportError as error:
-    raise ImportError(
-        "Wrong kernel. Choose the Python that has mcteach (Kernel > Change Kernel), "
-        "or start again from a terminal with `python run.py lab` or `mcteach lab`."
-    ) from error
+# No mcteach? Wrong kernel. Change it (Kernel menu), or run `python run.py lab` or `mcteach lab`.
+import mcteach as mc
+from mcteach import datasets, plots
 
 import numpy as np
 
