@@ -60,7 +60,7 @@ def large_integers(data: Any) -> list[Any]:
     kind = getattr(getattr(data, "dtype", None), "kind", array.dtype.kind)
     if kind not in "iuO" or (array.dtype.kind in "iu" and _fits(array)):
         return []
-    entries = np.ma.asarray(data, dtype=object).ravel().tolist()
+    entries: list[Any] = np.ma.asarray(data, dtype=object).ravel().tolist()
     entries = [int(entry) if isinstance(entry, Integral) else entry for entry in entries]
     return entries if any(type(entry) is int and abs(entry) > EXACT for entry in entries) else []
 

@@ -23,6 +23,8 @@ def expect_close(
     """A number that involves no simulation must equal the truth."""
     if not abs(value - truth) <= atol + rtol * abs(truth):
         digits = next((d for d in range(4, 17) if f"{value:.{d}g}" != f"{truth:.{d}g}"), 17)
+        if float(truth).is_integer() and abs(truth) < 1e12:  # a count is shown in full
+            digits = max(digits, len(f"{truth:.0f}"))
         raise Mistake(
             f"For {what}, you gave {value:.{digits}g} where the answer is {truth:.{digits}g}.",
             diagnosis(usual, lambda it: fits(value, it, truth, atol + rtol * abs(it))),

@@ -33,7 +33,7 @@ def advice(message: str, call_again: Callable[[], Any]) -> str:
 
 def _large_integer(call: Callable[[], Any]) -> str:
     """The name of one of the answer's variables that holds a large integer in 32 bits."""
-    names = []
+    names: list[str] = []
 
     def note(frame: FrameType, event: str, arg: Any) -> None:
         library = str(frame.f_globals.get("__name__")).partition(".")[0]

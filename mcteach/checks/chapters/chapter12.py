@@ -94,7 +94,8 @@ def rows(answer: Any, args: Sequence[Any], n: int, width: int, rng: np.random.Ge
 
 def expect_unrelated(first: Floats, second: Floats, what: str, advice: str) -> None:
     """Two columns that should be independent uniforms must fill a square evenly."""
-    counts = np.histogram2d(*np.clip([first, second], 0, 1), bins=6, range=[(0, 1), (0, 1)])[0]
+    x, y = np.clip([first, second], 0, 1)
+    counts = np.histogram2d(x, y, bins=6, range=[(0, 1), (0, 1)])[0]
     if stats.chisquare(counts.ravel()).pvalue < FALSE_ALARMS:
         raise Mistake(
             f"For {what}, the possible results fall into 36 equally likely cells. Yours hold from "
