@@ -215,10 +215,8 @@ def intervals(x, B, rng):
     resamples, p = resample(x, B, rng), np.array([0.025, 0.975])
     estimate, replicates = x.mean(), resamples.mean(axis=1)
     t = (replicates - estimate) / resamples.std(axis=1)  # the √n in each SE cancels below
-    z0, d = (
-        special.ndtri(np.mean(replicates < estimate)),
-        x - estimate,
-    )  # ndtr is Φ; ndtri undoes it
+    z0 = special.ndtri(np.mean(replicates < estimate))  # ndtr is Φ, and ndtri undoes it
+    d = x - estimate
     a, z = np.sum(d**3) / (6 * np.sum(d**2) ** 1.5), z0 + special.ndtri(p)
     percentile = np.quantile(replicates, p)
     return {
@@ -245,8 +243,8 @@ for name in runs[0]:
     print(f"{name:12} from {mc.mean(low).brief:16} to {mc.mean(high).brief}")
 
 # %% [markdown]
-# The two BCa intervals agree within their Monte Carlo error. The four methods do not: their upper
-# ends span some three days. To choose between them we need a case in which we know the truth.
+# The two BCa intervals are within about two MCSEs of each other. The four methods are not: their
+# upper ends span some three days. To choose, we need a case in which we know the truth.
 # Strike lengths look roughly exponential, so let us try them on exponential samples.
 #
 # > **Predict.** We draw 2,000 samples of 20 exponentials, and make the four 95% intervals from each.
@@ -286,7 +284,7 @@ pd.DataFrame(rows).T
 # <details><summary>Explanation</summary>
 #
 # Only the studentised interval comes near, at about 94%. The percentile interval covers about 90%,
-# BCa a little more, and the basic interval about 89%. Most misses are too low. A sample that
+# BCa a little more, and the basic interval a little less. Most misses are too low. A sample that
 # happens to lack large values has a low mean *and* a small SD, so its interval is short just when
 # it needs to be long. Resamples suffer in the same way, and $t^*$ records it. The price is a wider
 # interval, and the need for an SE in every resample.
@@ -323,9 +321,10 @@ print("  SE from whole households:", standard_error(together).brief)
 print("  SE from separate columns:", standard_error(apart).brief)
 
 # %% [markdown]
-# The exponential model gives the median strike an SE of about 5.4 days, a little above that of
-# section 1. For the households, separate columns give an SE about three times too large. They
-# describe a world in which what a household spends has nothing to do with what it earns.
+# The exponential model gives the median strike an SE a little above that of section 1: endless
+# draws would make it 5.4 days. For the households, separate columns give an SE about three times
+# too large. They describe a world in which what a household spends has nothing to do with what it
+# earns.
 #
 # **In groups.** With two independent samples, resample each from itself. Compare the permutation
 # test of [chapter 07](07_permutation_tests.ipynb), which pools the groups and deals them out
@@ -414,13 +413,14 @@ plots.show("The real error tails off smoothly, as does the parametric one. Resam
 # %% [markdown]
 # In the real world the maximum always falls short of $\theta$. In the bootstrap world it is exactly
 # right whenever the resample includes the largest value, which has chance
-# $1 - (1 - 1/n)^n = 0.6415$. More data do not help, since that tends to $1 - 1/e = 0.632$. And no
+# $1 - (1 - 1/n)^n = 0.6415$. (The figure's first bar is taller, as it also takes in this sample's
+# close runner-up.) More data do not help, since that chance tends to $1 - 1/e = 0.632$. And no
 # replicate exceeds the observed maximum, so the percentile interval *never* covers $\theta$.
 #
 # Resampling works for statistics that, like a mean, depend a little on each of many values. The
 # maximum depends wholly on one, at the edge, where $\hat F$ is least like $F$. The warning sign is
-# a heap of replicates on a single value. Here the parametric bootstrap is a complete cure, provided
-# that the data really are uniform.
+# that *most* replicates fall on one value. (The median's spikes shared them among many.) Here the
+# parametric bootstrap is a complete cure, provided that the data really are uniform.
 #
 # ## 6. Bias, with a control variate (optional)
 #
@@ -506,7 +506,7 @@ mc.check("13.2", median_gap_se)
 # A strike fund cares only about how *large* the mean might be. From `B` resamples of `x`, return
 # the studentised upper confidence limit for the mean: a number that should exceed the true mean
 # with probability `level`, such as 0.95. Use $t^* = (\bar x^* - \bar x)/\text{SE}^*$, where each SE
-# is its own sample's SD over $\sqrt n$. Which tail of $t^*$ do you need?
+# is its own sample's SD over $\sqrt n$, with the same `ddof` throughout. Which tail of $t^*$ do you need?
 
 
 # %% tags=["starter"]

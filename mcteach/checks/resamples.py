@@ -14,6 +14,7 @@ from .engine import HELPERS
 from .runs import Floats, Runs, Usual
 
 READY_MADE = HELPERS | {"scipy.bootstrap"}
+SAME_DDOF = "Use the same `ddof` for the SD of the data as for the simulated SDs."
 USE_B = "Make exactly `B` resamples, and use them all."
 
 Law = tuple[Floats, Floats]  # a replicate's possible values, and their chances
@@ -44,6 +45,12 @@ def sd_of(law: Law) -> float:
     return float(np.sqrt(chances @ (values - chances @ values) ** 2))
 
 
+def _variance_of_square(law: Law) -> float:
+    """The variance of a replicate's squared deviation, which sets the MCSE of an SE."""
+    values, chances = law
+    return sd_of(((values - chances @ values) ** 2, chances)) ** 2
+
+
 def expect_bootstrap_se(
     answer: Any,
     args: Sequence[Any],
@@ -52,11 +59,14 @@ def expect_bootstrap_se(
     law: Law,
     what: str,
     usual: Usual,
+    parts: Sequence[Law] = (),
 ) -> None:
-    """`answer(*args, resamples, rng)` must return the SD of that many replicates from `law`."""
-    values, chances = law
+    """`answer(*args, resamples, rng)` must return the SD of that many replicates from `law`.
+
+    If a replicate is a sum of independent `parts`, it may add their variances, which is less noisy.
+    """
     se = sd_of(law)
-    kurtosis = chances @ (values - chances @ values) ** 4 / se**4
+    kurtosis = 1 + _variance_of_square(law) / se**4
     usual = [
         *usual,
         (se / np.sqrt(resamples), "Do not divide by √B: the replicates' SD is itself the SE."),
@@ -65,8 +75,11 @@ def expect_bootstrap_se(
     runs = Runs(answer, (*args, resamples), rng, what, ["se"], times=100)
     # The root of a variance runs a little low, and more so with ddof=0.
     runs.expect_mean(se, usual, bias=se * (kurtosis + 3) / (8 * resamples))
-    mcse = se * np.sqrt((kurtosis - 1) / (4 * resamples))
-    runs.expect_sd(0.8 * mcse, 1.2 * mcse, USE_B, USE_B)
+    least, most = (
+        (sum(map(_variance_of_square, laws)) / (4 * resamples)) ** 0.5 / se
+        for laws in (parts or [law], [law])
+    )
+    runs.expect_sd(0.8 * least, 1.2 * most, USE_B, USE_B)
     expect_simulation(answer, (*args, 2000), rng, 2000)
 
 
@@ -83,7 +96,7 @@ def expect_bootstrap_limit(
     """`answer(*args, level, resamples, rng)` must return that quantile of draws from `law`."""
     # Every usual definition of a sample quantile lies between these two order statistics.
     ends = [order_statistic(law, level * resamples + shift, resamples) for shift in (-1, 2)]
-    low, high = (chances @ values for values, chances in ends)
+    low, high = (float(chances @ values) for values, chances in ends)
     runs = Runs(answer, (*args, level, resamples), rng, what, ["limit"], times=60)
     runs.expect_mean((low + high) / 2, usual, bias=(high - low) / 2)
     spreads = [sd_of(end) for end in ends]

@@ -119,8 +119,8 @@ mc.check("P13.3", survey_se)
 #
 # Estimate the bootstrap bias $\mathrm{E}[H^*] - H$ by simulation, from `B` resamples of the beetles,
 # and return it with its MCSE. If $k$ species were seen, your estimate's SD must be at most
-# $\sqrt k/(n\sqrt B)$. The plain average of $H^* - H$ is several times too noisy. What sign must the
-# bias have?
+# $\sqrt k/(n\sqrt B)$. The plain average of $H^* - H$ is several times too noisy. Before you run
+# it, work out what sign the bias must have.
 
 
 # %% tags=["starter"]
@@ -142,8 +142,9 @@ mc.check("P13.4", diversity_bias)
 # probability `level`, whatever $\mu$ and $\sigma$ are.
 #
 # Return such a limit, of the form $\exp(m + Ks)$, where $m$ and $s$ are the mean and SD of the
-# logarithms. Find $K$ from `B` simulated samples, and not from a table or a formula. Apart from Monte
-# Carlo error the coverage must be *exactly* `level`, which a percentile limit does not achieve.
+# logarithms. (Either `ddof` will do, if you keep to it.) Find $K$ from `B` simulated samples, and not
+# from a table or a formula. Apart from Monte Carlo error the coverage must be *exactly* `level`,
+# which a percentile limit does not achieve.
 
 
 # %% tags=["starter"]
@@ -163,8 +164,9 @@ mc.check("P13.5", dust_limit)
 # whose mean you therefore know. A planner will see only $n$ independent draws from it, and wants a 95%
 # interval for the mean. A limit that is too *low* would leave her clinics short of staff.
 #
-# For $n = 25$ and $n = 100$, compare Student's $t$ interval with the percentile and studentised
-# bootstrap intervals. (The last is $\bar x - t^*_{0.975}\,\text{SE}$ to $\bar x - t^*_{0.025}\,\text{SE}$,
+# For $n = 25$ and $n = 100$, compare Student's $t$ interval with the percentile, basic and
+# studentised bootstrap intervals. (The basic interval is the percentile interval reflected about
+# $\bar x$. The studentised is $\bar x - t^*_{0.975}\,\text{SE}$ to $\bar x - t^*_{0.025}\,\text{SE}$,
 # where $t^* = (\bar x^* - \bar x)/\text{SE}^*$ and each SE is its sample's SD over $\sqrt n$.) Use
 # enough samples for each coverage to have an MCSE of about 0.01 or less.
 #

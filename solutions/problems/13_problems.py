@@ -183,8 +183,8 @@ mc.check("P13.3", survey_se)
 #
 # Estimate the bootstrap bias $\mathrm{E}[H^*] - H$ by simulation, from `B` resamples of the beetles,
 # and return it with its MCSE. If $k$ species were seen, your estimate's SD must be at most
-# $\sqrt k/(n\sqrt B)$. The plain average of $H^* - H$ is several times too noisy. What sign must the
-# bias have?
+# $\sqrt k/(n\sqrt B)$. The plain average of $H^* - H$ is several times too noisy. Before you run
+# it, work out what sign the bias must have.
 
 
 # %% tags=["starter"]
@@ -224,8 +224,9 @@ print("bias:", mc.Estimate(bias, mcse, 1000).brief)
 # probability `level`, whatever $\mu$ and $\sigma$ are.
 #
 # Return such a limit, of the form $\exp(m + Ks)$, where $m$ and $s$ are the mean and SD of the
-# logarithms. Find $K$ from `B` simulated samples, and not from a table or a formula. Apart from Monte
-# Carlo error the coverage must be *exactly* `level`, which a percentile limit does not achieve.
+# logarithms. (Either `ddof` will do, if you keep to it.) Find $K$ from `B` simulated samples, and not
+# from a table or a formula. Apart from Monte Carlo error the coverage must be *exactly* `level`,
+# which a percentile limit does not achieve.
 
 
 # %% tags=["starter"]
@@ -262,8 +263,9 @@ print("coverage of the 90% limit:", mc.proportion(covers).brief)
 # whose mean you therefore know. A planner will see only $n$ independent draws from it, and wants a 95%
 # interval for the mean. A limit that is too *low* would leave her clinics short of staff.
 #
-# For $n = 25$ and $n = 100$, compare Student's $t$ interval with the percentile and studentised
-# bootstrap intervals. (The last is $\bar x - t^*_{0.975}\,\text{SE}$ to $\bar x - t^*_{0.025}\,\text{SE}$,
+# For $n = 25$ and $n = 100$, compare Student's $t$ interval with the percentile, basic and
+# studentised bootstrap intervals. (The basic interval is the percentile interval reflected about
+# $\bar x$. The studentised is $\bar x - t^*_{0.975}\,\text{SE}$ to $\bar x - t^*_{0.025}\,\text{SE}$,
 # where $t^* = (\bar x^* - \bar x)/\text{SE}^*$ and each SE is its sample's SD over $\sqrt n$.) Use
 # enough samples for each coverage to have an MCSE of about 0.01 or less.
 #
@@ -279,15 +281,17 @@ truth = population.mean()
 print(f"mean {truth:.2f}, SD {population.std():.2f}, skewness {stats.skew(population):.1f}")
 
 
-def three_intervals(x, rng):
+def four_intervals(x, rng):
     resamples = rng.choice(x, (999, len(x)))
     means = resamples.mean(axis=1)
     with np.errstate(divide="ignore"):  # a resample of nothing but zeros has t = −∞
         t = (means - x.mean()) / resamples.std(axis=1)
+    percentile = np.quantile(means, [0.025, 0.975], method="weibull")  # the 25th and 975th of 999
     return [
         x.mean() + special.stdtrit(len(x) - 1, [0.025, 0.975]) * x.std() / np.sqrt(len(x) - 1),
-        np.quantile(means, [0.025, 0.975], method="weibull"),  # the 25th and 975th of 999
+        percentile,
         x.mean() - np.quantile(t, [0.975, 0.025], method="weibull") * x.std(),
+        2 * x.mean() - percentile[::-1],
     ]
 
 
@@ -299,9 +303,9 @@ def share(hits):
 
 rng, rows = np.random.default_rng(1353), {}
 for n in [25, 100]:
-    low, high = np.transpose([three_intervals(x, rng) for x in rng.choice(population, (1000, n))])
+    low, high = np.transpose([four_intervals(x, rng) for x in rng.choice(population, (1000, n))])
     covers = (low <= truth) & (truth <= high)
-    for i, name in enumerate(["Student's t", "percentile", "studentised"]):
+    for i, name in enumerate(["Student's t", "percentile", "studentised", "basic"]):
         rows[n, name] = {
             "covers": share(covers[i]),
             "too low": share(high[i] < truth),
@@ -314,16 +318,17 @@ print(pd.DataFrame(rows).T.to_string())
 # END SOLUTION
 
 # %% [markdown] tags=["written"]
-# The population has mean 2.86 and skewness 4.8. I drew 1,000 samples of each size, and made all three
+# The population has mean 2.86 and skewness 4.8. I drew 1,000 samples of each size, and made all four
 # intervals from each, with 999 resamples. The figures below are rounded from the table.
 #
 # At $n = 25$, Student's and the percentile interval both cover about 90% of the time (MCSE 1 point).
 # Nearly all their misses are too low: about one sample in ten (MCSE 1 point), where one in forty was
-# promised. A sample without any of the rare heavy users has both a low mean and a small SD.
+# promised. A sample without any of the rare heavy users has both a low mean and a small SD. The
+# basic interval does worse still: reflection puts its longer arm on the low side, where it is not needed.
 #
-# The studentised interval covers about 94% (MCSE 0.8). Compared on the same samples, it gains 4 or 5
+# The studentised interval covers 94 or 95% (MCSE 0.7). Compared on the same samples, it gains about 4
 # points on Student's (MCSE 0.8). It pays in width, at about 4.4 visits (MCSE 0.12) against 3.2 (MCSE
-# 0.05). At $n = 100$ the gain is about 2 points (MCSE 0.7), and the widths are about 1.9 and 1.7 (MCSEs
+# 0.05). At $n = 100$ the gain is 2 or 3 points (MCSE 0.7), and the widths are about 1.9 and 1.7 (MCSEs
 # under 0.03).
 #
 # I recommend the studentised interval, with a warning: at both sizes it is still too low about 4 or 5
@@ -334,7 +339,7 @@ print(pd.DataFrame(rows).T.to_string())
 # **Rubric (40 points).**
 #
 # - 8: draws from the population with the right weights, and judges against its exact mean.
-# - 10: builds all three intervals correctly, with an SE for each resample.
+# - 10: builds all four intervals correctly, with an SE for each resample.
 # - 8: reports coverage, each side's misses and the widths, with MCSEs.
 # - 4: gives the gain an MCSE that allows for shared samples, or uses independent ones.
 # - 6: explains the lopsided misses by the skewness, and recommends a method with its cost.

@@ -11,6 +11,7 @@ from ..compare import expect_close
 from ..engine import exercise, written
 from ..resamples import (
     READY_MADE,
+    SAME_DDOF,
     Law,
     equally_likely,
     every_resample,
@@ -19,7 +20,7 @@ from ..resamples import (
     order_statistic,
     sd_of,
 )
-from ..runs import Floats
+from ..runs import Floats, Usual
 
 
 @exercise(
@@ -52,12 +53,13 @@ def resamples_needed(answer: Any, rng: np.random.Generator) -> str:
     return "Your numbers of resamples are right for skewed, flat and normal pilots."
 
 
+def _median(values: Floats, n: int) -> Law:
+    """For resamples of odd size, whose medians are order statistics."""
+    return order_statistic(equally_likely(values), (n + 1) / 2, n)
+
+
 def _median_gap(x: Floats, y: Floats, sizes: tuple[int, int]) -> Law:
-    """For resamples of odd sizes, whose medians are order statistics."""
-    first, second = (
-        order_statistic(equally_likely(values), (n + 1) / 2, n)
-        for values, n in zip((x, y), sizes, strict=True)
-    )
+    first, second = _median(x, sizes[0]), _median(y, sizes[1])
     return np.subtract.outer(first[0], second[0]).ravel(), np.outer(first[1], second[1]).ravel()
 
 
@@ -74,12 +76,23 @@ def median_gap_se(answer: Any, rng: np.random.Generator) -> str:
     def sample(n: int) -> Floats:  # evenly spread, so that a median is much noisier than a mean
         return rng.permutation(np.arange(n) + rng.uniform(0, 0.8, n)) / n
 
+    def skewed(n: int) -> Floats:  # so that resampled medians do not centre on the data's
+        return np.interp(sample(n), [0, 0.5, 1], [0, 0.5, 2.5])
+
     for x, y, resamples in [
-        (20 + 9 * sample(9), 2 + 11 * sample(25), 100),
-        (3 * sample(21) - 1, 4 + 5 * sample(11), 400),
+        (40 + 18 * sample(9), 4 + 22 * sample(25), 100),
+        (6 * skewed(21), 6.4 - 4 * skewed(11), 400),  # the difference takes either sign
     ]:
         m, n, pool = x.size, y.size, np.concatenate([x, y])
+        law, parts = _median_gap(x, y, (m, n)), [_median(x, m), _median(y, n)]
+        gaps, chances = law
         usual = [
+            (sum(map(sd_of, parts)), "Independent errors add their variances, not their SEs."),
+            (sd_of((np.abs(gaps), chances)), "Keep the sign of each difference."),
+            (
+                np.sqrt(chances @ (gaps - np.median(x) + np.median(y)) ** 2),
+                "Measure the spread about the replicates' mean, not about the data's own value.",
+            ),
             (sd_of(_median_gap(pool, pool, (m, n))), "You pool the groups: keep them apart."),
             (np.sqrt(x.var() / m + y.var() / n), "That is the SE for means. Use medians."),
             (sd_of(_median_gap(x, y, (m, m))), "Resample each group at its own size."),
@@ -87,8 +100,8 @@ def median_gap_se(answer: Any, rng: np.random.Generator) -> str:
             (sd_of(_median_gap(x, 0 * y, (m, n))), "Only `x` varies. Resample `y` as well."),
             (sd_of(_median_gap(0 * x, y, (m, n))), "Only `y` varies. Resample `x` as well."),
         ]
-        law, what = _median_gap(x, y, (m, n)), f"groups of {m} and {n}, with B = {resamples}"
-        expect_bootstrap_se(answer, (x, y), resamples, rng, law, what, usual)
+        what = f"groups of {m} and {n}, with B = {resamples}"
+        expect_bootstrap_se(answer, (x, y), resamples, rng, law, what, usual, parts)
     return "Your SEs centre on the ideal bootstrap's, for groups of unequal size and spread."
 
 
@@ -124,6 +137,8 @@ def upper_limit(answer: Any, rng: np.random.Generator) -> str:
                 (-1, gaps, (1 - level) / 2, "That is the end of a two-sided interval."),
                 (-1, errors, 1 - level, "That is the basic limit: give each resample its own SE."),
                 (1, errors, level, "That is the percentile limit, which is not studentised."),
+                (-1, gaps * np.sqrt(n / (n - 1)), 1 - level, SAME_DDOF),
+                (-1, gaps * np.sqrt((n - 1) / n), 1 - level, SAME_DDOF),
             ]
         ]
         what = f"{n} skewed values at level {level}, with B = {resamples:,}"
@@ -149,9 +164,13 @@ def _block_totals(x: Floats, length: int, size: int, starts: int) -> Floats:
     forbids=READY_MADE,
 )
 def ratio_se(answer: Any, rng: np.random.Generator) -> str:
-    for n, length, resamples in [(13, 4, 100), (21, 7, 400), (11, 5, 200)]:
+    for n, length, resamples, swing, phase in [
+        (13, 4, 100, 25, 0),
+        (21, 7, 400, 25, 0),
+        (11, 5, 200, 70, 1.5),  # the quiet days have the most unusual ratios
+    ]:
         time = np.linspace(-1, 1, n)
-        visitors = 100 + 25 * np.sin(3 * time) + rng.uniform(-3, 3, n)
+        visitors = 100 + swing * np.sin(3 * time + phase) + rng.uniform(-3, 3, n)
         sales = visitors * (length + time + rng.uniform(-0.1, 0.1, n))
 
         whole = -(-n // length) * length
@@ -163,14 +182,19 @@ def ratio_se(answer: Any, rng: np.random.Generator) -> str:
         apart = np.sqrt(
             np.mean(tops**2) * np.mean(bottoms**-2) - (tops.mean() * np.mean(1 / bottoms)) ** 2
         )
-        usual = [
+        daily = _block_totals(sales / visitors, length, n, n) / n
+        usual: Usual = [
+            (float(daily.std()), "Take the ratio of the totals, not the mean of the daily ratios."),
             (
                 np.sqrt(n) * residuals.std() / visitors.sum(),
                 "You resample single days, not blocks.",
             ),
             (apart, "Use the same days for the sales and for the visitors."),
-            (np.std(untrimmed[0] / untrimmed[1]), "Trim each resample to n days."),
-            (np.std(unwrapped[0] / unwrapped[1]), "Let a block start on any day, and wrap round."),
+            (float(np.std(untrimmed[0] / untrimmed[1])), "Trim each resample to n days."),
+            (
+                float(np.std(unwrapped[0] / unwrapped[1])),
+                "Let a block start on any day, and wrap round.",
+            ),
         ]
         law, what = equally_likely(tops / bottoms), f"{n} days in blocks of {length}"
         expect_bootstrap_se(answer, (sales, visitors, length), resamples, rng, law, what, usual)

@@ -10,6 +10,7 @@ from ..compare import expect_close, expect_estimator
 from ..engine import exercise, written
 from ..resamples import (
     READY_MADE,
+    SAME_DDOF,
     equally_likely,
     every_resample,
     expect_bootstrap_limit,
@@ -17,6 +18,7 @@ from ..resamples import (
     order_statistic,
     sd_of,
 )
+from ..runs import Floats
 
 
 @exercise(
@@ -56,8 +58,8 @@ def order_se(answer: Any, rng: np.random.Generator) -> str:
     hints=[
         "The blocks are independent, so start with the variance of one block's total. How many "
         "pairs of its members are h apart?",
-        "ℓ − h counts the m from h to ℓ − 1. Swap the two sums, and each is geometric. At ℓ = 1 "
-        "your ratio should be √((1 − ρ)/(1 + ρ)).",
+        "For (c), write ℓ − h as a sum of ones, over m from h to ℓ − 1. Sum over h first, and then "
+        "over m: both series are geometric. At ℓ = 1 your ratio should be √((1 − ρ)/(1 + ρ)).",
     ],
     forbids=READY_MADE,
 )
@@ -100,17 +102,22 @@ def survey_se(answer: Any, rng: np.random.Generator) -> str:
         (np.array([4, 6, 9, 12, 20, 35, 60]), [30, 28, 33, 27, 31, 20, 44], 3, 100),
         (np.array([3, 4, 4, 5, 6, 6, 8, 12]), [48, 72, 55, 66, 58, 63, 60, 61], 14, 400),
     ]:
-        groups = [rng.normal(0, noise, size) for size in sizes]
+        groups: list[Floats] = [noise * rng.standard_normal(int(size)) for size in sizes]
         means = typical + rng.uniform(-1, 1, sizes.size)
         waits = np.concatenate([g - g.mean() + m for g, m in zip(groups, means, strict=True)])
         clinic = np.repeat(100 + rng.choice(800, sizes.size, replace=False), sizes)
         order = rng.permutation(waits.size)
         rows, chances = every_resample(sizes.size)
         law = np.average(means[rows], weights=sizes[rows], axis=1), chances
+        once = sizes[rows] * (np.diff(rows, prepend=-1) > 0)  # no weight for a repeated pick
         within = sum(g.size * g.var() for g in groups)
         usual = [
             (waits.std() / np.sqrt(waits.size), "Patients were not drawn one by one."),
             (np.sqrt(within) / waits.size, "Another survey would have other clinics."),
+            (
+                sd_of((np.average(means[rows], weights=once, axis=1), chances)),
+                "A clinic that is picked twice must count twice.",
+            ),
             (
                 means.std() / np.sqrt(sizes.size),
                 "That is for the mean of the clinics' means. Each patient should count equally.",
@@ -164,7 +171,8 @@ def diversity_bias(answer: Any, rng: np.random.Generator) -> str:
                 (index - truth, "That is the corrected index. Return the bias."),
                 (truth / np.log(2), "Use natural logarithms."),
             ],
-            if_noisy="Remove the part of H* − H that is linear in the resampled shares.",
+            if_noisy="Remove the part of H* − H that is linear in the resampled shares, and use "
+            "that part's exact mean, not its average over your resamples.",
             bias=seen / (n * resamples),  # from fitting the coefficients of controls
             draws=True,
         )
@@ -184,19 +192,29 @@ def diversity_bias(answer: Any, rng: np.random.Generator) -> str:
 def dust_limit(answer: Any, rng: np.random.Generator) -> str:
     for n, s, p, level, resamples in [(7, 0.3, 0.95, 0.9, 400), (16, 0.6, 0.9, 0.975, 1600)]:
         m = rng.uniform(1, 2)
-        x = np.exp(m + s * stats.zscore(rng.normal(size=n), ddof=1))
+        # Lopsided logarithms, so that resampling them is plainly unlike drawing from the model.
+        x = np.exp(m + s * stats.zscore(rng.permutation(np.geomspace(1, 100, n)), ddof=1))
         z = stats.norm.ppf(p)
         factor = stats.nct(n - 1, z * np.sqrt(n), scale=1 / np.sqrt(n))  # the K that is needed
-        edges = np.linspace(*factor.ppf([1e-6, 1 - 1e-4]), 2001)
+        edges = np.linspace(factor.ppf(1e-6), factor.ppf(1 - 1e-4), 2001)
         chances = np.diff(np.r_[0, factor.cdf(edges[1:-1]), 1])
         law = np.exp(m + s * (edges[:-1] + edges[1:]) / 2), chances
+        u = (np.arange(200) + 0.5) / 200  # a grid for the law of m + z_p s, in standard units
+        estimates = np.add.outer(
+            stats.norm.ppf(u) / np.sqrt(n), z * stats.chi.ppf(u, n - 1) / np.sqrt(n - 1)
+        )
+        mean_only = "That allows for the error in m, but not for the error in z_p times s."
         usual = [
             (np.exp(m + s * k), message)
             for k, message in [
                 (z, "That estimates q, and is no upper limit for it."),
                 (factor.ppf(1 - level), "That is the lower limit: use the other tail."),
                 (factor.ppf((1 + level) / 2), "That is the end of a two-sided interval."),
-                (z + stats.norm.ppf(level) / np.sqrt(n), "Each simulated sample has its own s."),
+                (z + stats.norm.ppf(level) / np.sqrt(n), mean_only),
+                (z + stats.t.ppf(level, n - 1) / np.sqrt(n), mean_only),
+                (np.quantile(estimates, level), "That is the percentile limit, which is too low."),
+                (factor.ppf(level) * np.sqrt(n / (n - 1)), SAME_DDOF),
+                (factor.ppf(level) * np.sqrt((n - 1) / n), SAME_DDOF),
             ]
         ]
         usual.append((m + s * factor.ppf(level), "That is the limit's logarithm."))
@@ -208,7 +226,7 @@ def dust_limit(answer: Any, rng: np.random.Generator) -> str:
 written(
     "P13.6",
     hints=[
-        "`np.repeat` turns the tally into a population. Give all three methods the same samples, "
+        "`np.repeat` turns the tally into a population. Give all four methods the same samples, "
         "and record which side of the truth each miss falls on.",
         "Methods that share samples have correlated results. For the gain, take the difference of "
         "their hits sample by sample, and then its mean and MCSE.",

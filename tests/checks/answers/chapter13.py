@@ -76,6 +76,13 @@ WRONG = {
         ("len(y)", "len(x)", "its own size"),
         ("rng.choice(", "(lambda _, size: rng.choice(np.r_[x, y], size))(", "pool the groups"),
         ("    first =", "    B = 2000\n    first =", "exactly `B`"),
+        ("first - second", "abs(first - second)", "Keep the sign"),
+        ("np.std(first - second, ddof=1)", "first.std() + second.std()", "add their variances"),
+        (
+            "np.std(first - second, ddof=1)",
+            "np.mean((first - second - np.median(x) + np.median(y)) ** 2) ** 0.5",
+            "about the replicates' mean",
+        ),
         (gap_by_scipy, "SciPy’s `bootstrap`"),
     ],
     "13.3": [
@@ -83,13 +90,18 @@ WRONG = {
         ("1 - level", "level", "lower limit"),
         ("1 - level", "(1 - level) / 2", "two-sided"),
         ("resamples.std(axis=1)", "x.std()", "basic limit"),
-        ("x.std()", "x.std(ddof=1)", "too wide to be Monte Carlo error"),
+        ("x.std()", "x.std(ddof=1)", "same `ddof`"),
     ],
     "13.4": [
         ("    n = len(sales)", "    n, length = len(sales), 1", "single days"),
         ("visitors[places]", "visitors[rng.permutation(places)]", "same days"),
         ("rng.integers(n,", "rng.integers(n - length + 1,", "wrap round"),
         ("[:, :n] + np.arange(n)", " + np.arange(starts.shape[1] * length)", "Trim"),
+        (
+            "sales[places].sum(axis=1) / visitors[places].sum(axis=1)",
+            "(sales / visitors)[places].mean(axis=1)",
+            "daily ratios",
+        ),
     ],
 }
 HARMLESS = {

@@ -77,6 +77,12 @@ def dust_from_summaries(x, p, level, B, rng):
     return np.exp(np.log(x).mean() + np.sort(k)[int(level * B)] * np.log(x).std(ddof=1))
 
 
+def dust_by_percentile(x, p, level, B, rng):
+    table = rng.normal(np.log(x).mean(), np.log(x).std(ddof=1), (B, len(x)))
+    logs = table.mean(axis=1) + special.ndtri(p) * table.std(axis=1, ddof=1)
+    return np.exp(np.quantile(logs, level))
+
+
 RIGHT = {
     "P13.1": [order_by_cdf, order_by_distinct_values],
     "P13.2": [ratio_by_sum, ratio_by_innovations],
@@ -101,6 +107,14 @@ WRONG = {
         ("np.unique(clinic,", "np.unique(np.arange(len(waits)),", "one by one"),
         ("sizes[picks].sum(axis=1)", "len(waits)", "its own number"),
         ("    picks =", "    totals, sizes = totals / sizes, sizes**0\n    picks =", "equally"),
+        (
+            "    return",
+            "    picks = np.sort(picks)\n"
+            "    picks[np.diff(picks, prepend=-1) == 0] = -1\n"
+            "    totals, sizes = np.r_[totals, 0], np.r_[sizes, 0]\n"
+            "    return",
+            "count twice",
+        ),
         (survey_in_two_stages, "within clinics"),
     ],
     "P13.4": [
@@ -112,7 +126,10 @@ WRONG = {
     "P13.5": [
         ("needed, level", "needed, 1 - level", "lower limit"),
         ("needed, level", "needed, (1 + level) / 2", "two-sided"),
-        ("z.std(axis=1)", "np.sqrt(1 - 1 / len(x))", "its own s"),
+        ("z.std(axis=1)", "np.sqrt(1 - 1 / len(x))", "error in m"),
+        ("logs.std()", "logs.std(ddof=1)", "same `ddof`"),
+        ("rng.normal(size=", "rng.choice(stats.zscore(np.log(x)), size=", "7 readings"),
+        (dust_by_percentile, "percentile limit"),
         ("return np.exp(", "return (", "logarithm"),
         (
             "(special.ndtri(p) - z.mean(axis=1)) / z.std(axis=1)",
