@@ -9,6 +9,7 @@ b'PNG'
 
 from .bootstrap import resampling
 from .crude import error_bars, genetic_drift
+from .filters import particle_cloud
 from .further import even_points, random_walk
 from .generators import lattice
 from .importance import light_tails, tail_probability
@@ -29,6 +30,7 @@ __all__ = [
     "genetic_drift",
     "lattice",
     "light_tails",
+    "particle_cloud",
     "power_study",
     "random_walk",
     "resampling",

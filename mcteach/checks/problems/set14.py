@@ -1,0 +1,184 @@
+"""Problem set 14, Particle filters. The truths come from recursions on a grid."""
+
+from typing import Any
+
+import numpy as np
+from scipy import integrate, stats
+
+from ..answers import call, numbers
+from ..compare import expect_close
+from ..effort import Counted, expect_evaluations
+from ..engine import exercise, written
+from ..feedback import Mistake
+from ..runs import Floats, Runs
+
+written(
+    "P14.1",
+    hints=[
+        "In (b), average over the move first, for a given parent, and then over the parent.",
+        "The sum that normalises the weights is also a factor of the likelihood's estimate.",
+    ],
+)
+
+
+@exercise(
+    "P14.2",
+    hints=[
+        "The second moment of a product of independent factors is the product of theirs.",
+        "An average of n weights has mean 1 and variance (ρ − 1)/n. What is its second moment?",
+    ],
+)
+def particles_needed(answer: Any, rng: np.random.Generator) -> str:
+    for s, steps, v in [(round(rng.uniform(1.3, 2), 2), 30, 0.5), (0.8, 7, 0.1), (3.0, 2, 2.0)]:
+        x = np.linspace(-20, 20, 801)
+        rho = integrate.trapezoid(np.exp(2 * stats.norm.logpdf(x) - stats.norm.logpdf(x, 0, s)), x)
+        plain, resampled = numbers(call(answer, s, steps, v), ["without", "with"])
+        what = f"s = {s:g}, T = {steps} and v = {v:g}"
+        truth = (rho - 1) / np.expm1(np.log1p(v) / steps)
+        usual = [
+            (rho**steps / v, "A variance is the second moment less the squared mean."),
+            (truth, "Give the number without resampling first."),
+        ]
+        expect_close(plain, (rho**steps - 1) / v, f"{what}, without resampling", usual)
+        usual = [(steps * (rho - 1) / v, "That is the approximation for small v. Solve exactly.")]
+        expect_close(resampled, truth, f"{what}, with resampling", usual)
+    return "Both numbers of particles are right, for narrow and wide proposals."
+
+
+def simulator(phi: float, drift: float, sigma: float) -> Counted:
+    """One step of an autoregression, which counts the values that it moves."""
+    return Counted(lambda x, rng: phi * np.asarray(x) + rng.normal(drift, sigma, np.shape(x)))
+
+
+def cells(edges: Floats, phi: float, drift: float, sigma: float) -> tuple[Floats, Floats, Floats]:
+    """Cells' midpoints, the chance of reaching each from 0, and the matrix of one step."""
+    middles, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+    step = width * stats.norm.pdf(middles, phi * np.append(0, middles)[:, None] + drift, sigma)
+    return middles, step[0], step[1:]
+
+
+@exercise(
+    "P14.3",
+    hints=[
+        "The chance of surviving is a product: of surviving each step, given the steps before.",
+        "After each step, note the share inside, and replace the lost ions in such a way that the "
+        "cloud still represents the survivors.",
+    ],
+)
+def survival(answer: Any, rng: np.random.Generator) -> str:
+    for width, steps, n, law in [
+        (round(rng.uniform(0.9, 1), 2), 30, 800, (1.0, 0.0, 1.0)),
+        (2.0, 12, 600, (1.0, -0.5, 0.7)),
+    ]:
+        _, forward, step = cells(np.linspace(-width, width, 201), *law)
+        chances = []
+        for _ in range(steps + 1):
+            chances.append(forward.sum())
+            forward = forward @ step
+        truth = chances[-2]
+        usual = [
+            (chances[-3], "That is the chance for one step too few."),
+            (chances[-1], "That is the chance for one step too many."),
+            (truth / chances[-3], "That is the last step alone. Multiply the shares."),
+        ]
+        args = (simulator(*law), width, steps, n)
+        what = f"a width of {width:g} and {steps} steps"
+        runs = Runs(answer, args, rng, what, ["chance"], usual=usual, times=100)
+        expect_evaluations(answer, args, rng, n * steps, "move")
+        runs.expect_mean(truth, usual)
+        runs.expect_sd(0, 0.4 * truth, "Do you replace the ions that are lost?")
+    (chance,) = numbers(call(answer, simulator(1, 50, 1), 1.0, 5, 600, rng.spawn(1)[0]), ["chance"])
+    if chance != 0:
+        raise Mistake(f"For a pipe that no ion gets through, you gave {chance:.3g}. Return 0.")
+    return "Your estimates centre on the exact chances, within the budget and the precision."
+
+
+def sensor_log_likelihood(readings: Floats, f: Any, sigma: float, tau: float) -> float:
+    """By the forward recursion, on Gauss–Hermite points round each reading."""
+    z, weights = np.polynomial.hermite_e.hermegauss(50)
+    x, forward = np.zeros(1), np.ones(1)
+    for y in readings:
+        x, forecast = y + tau * z, f(x)
+        forward = forward @ stats.norm.pdf(x, forecast[:, None], sigma) * weights / weights.sum()
+    return float(np.log(forward.sum()))
+
+
+@exercise(
+    "P14.4",
+    hints=[
+        "Blind moves nearly all miss the reading. Propose positions that take it into account, "
+        "and correct the weights.",
+        "Given the last position, the new one and the reading are jointly normal. Find the law "
+        "of the reading, and that of the position given the reading.",
+    ],
+)
+def precise_filter(answer: Any, rng: np.random.Generator) -> str:
+    for f, sigma, tau, steps, n in [
+        (lambda x: 0.5 * x + np.cos(x), 1.5, 0.002, 12, 800),
+        (lambda x: 0.9 * x + 0.3 * np.sin(x) + 0.2, 0.5, 0.3, 25, 700),
+    ]:
+        path = [0.0]
+        for shock in rng.uniform(-1.3, 1.3, steps):  # bounded, so that no reading is an outlier
+            path.append(f(path[-1]) + sigma * shock)
+        readings, counted = np.array(path[1:]), Counted(f)
+        truth = sensor_log_likelihood(readings, f, sigma, tau)
+        usual = [
+            (truth + steps * np.log(n), "Each factor is the mean of the weights, not their sum."),
+            (truth + steps * np.log(2 * np.pi) / 2, "Keep the normal density's constant."),
+        ]
+        args = (readings, counted, sigma, tau, n)
+        what = f"sigma = {sigma:g} and tau = {tau:g}"
+        runs = Runs(answer, args, rng, what, ["log_like"], usual=usual, times=50)
+        counted.count = 0
+        call(answer, *args, rng.spawn(1)[0])
+        if counted.count > n * steps:
+            seen = f"You evaluate `f` at {counted.count:,} points"
+            raise Mistake(f"{seen}, where the budget is {n * steps:,}.", name="over the budget")
+        runs.expect_sd(0, 0.3, "Do your moves look at the reading, and do you resample?")
+        runs.expect_mean(truth, usual, bias=0.045)  # half the largest variance allowed
+    return "Your log-likelihoods centre on the exact ones, for a sharp sensor and a blunt one."
+
+
+@exercise(
+    "P14.5",
+    hints=[
+        "A record gives each particle a weight of 1 or 0. What must a particle remember, and what "
+        "happens to that memory when it is copied?",
+        "The final particles are relatives, not independent draws. Split the budget among about "
+        "ten filters that share nothing.",
+    ],
+)
+def hindsight(answer: Any, rng: np.random.Generator) -> str:
+    for records, day, n, law, level in [
+        ("00111001100011", 5, 3600, (0.8, 0.0, 1.0), round(rng.uniform(0.2, 0.5), 2)),
+        ("1001100", 3, 3000, (0.7, -0.3, 1.5), -1.0),
+    ]:
+        alarms = np.array([record == "1" for record in records])
+        x, forward, step = cells(level + np.linspace(-10, 10, 401), *law)
+        fits = (x > level) == alarms[:, None]
+        for fit in fits[: day - 1]:
+            forward = (forward * fit) @ step
+        forward, backward = forward * fits[day - 1], np.ones(len(x))
+        for fit in fits[day:][::-1]:
+            backward = step @ (fit * backward)
+        truth = float(np.average(x, weights=forward * backward))
+        usual = [
+            (float(np.average(x, weights=forward)), "That ignores the records after the day."),
+        ]
+        args = (simulator(*law), alarms, level, day, n)
+        runs = Runs(answer, args, rng, f"day {day} of {len(alarms)}", usual=usual, times=100)
+        expect_evaluations(answer, args, rng, n * len(alarms), "move")
+        runs.expect_mean(truth, usual, bias=0.02)
+        runs.expect_sd(0, 0.12, "Do you replace the particles that disagree with a record?")
+        runs.expect_mcse(n)
+    return "Your estimates centre on the truth, and your MCSE is close to their real spread."
+
+
+written(
+    "P14.6",
+    hints=[
+        "With s = 0 the likelihood is exact. With φ = 0 the months are independent, and each needs "
+        "only an integral in one dimension.",
+        "A gain over s = 0 might come from heavy tails alone. Which comparison isolates spells?",
+    ],
+)

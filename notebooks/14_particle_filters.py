@@ -1,0 +1,606 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 14 · Particle filters
+#
+# The Nile's flow at Aswan was recorded every year from 1871 to 1970. Wet and dry years scatter round
+# an underlying level that nobody can observe. Did that level wander, or did it jump?
+#
+# To compare two such stories we need the likelihood of each: an integral over a hundred hidden
+# levels. Chapter 01 met this problem with an allele's hidden history, and blind simulation did
+# badly. Chapter 02 did better, but only because we knew which way to steer. Here we let the data do
+# the steering, by stopping at each observation to drop the histories that fit it badly and copy
+# those that fit it well.
+#
+# **By the end of this chapter you can**
+#
+# - explain why importance weights collapse along a series;
+# - write a particle filter, and test it where the answer is known;
+# - estimate a likelihood with an honest error bar, and use it to compare models;
+# - say why a filter knows much less about the past than about the present.
+#
+# **You need** section 5 of [chapter 01](01_crude_monte_carlo.ipynb), and weights and the ESS from
+# [chapter 02](02_importance_sampling.ipynb).
+#
+# **Time:** 90 minutes in a practical, and about 2 hours alone.
+
+# %%
+# No mcteach? Wrong kernel. Change it (Kernel menu), or run `python run.py lab` or `mcteach lab`.
+import mcteach as mc
+from mcteach import datasets, demos, models, plots
+
+from types import SimpleNamespace
+
+import numpy as np
+from scipy import special, stats
+
+# %% [markdown]
+# ## 1. One observation at a time
+#
+# A **state-space model** has a hidden state $X_t$, which depends on the past only through $X_{t-1}$,
+# and observations $y_1, \dots, y_T$, each with a density $g(y_t \mid X_t)$ that depends only on the
+# state at the time. We want the likelihood $L = p(y_1, \dots, y_T)$. We also want to **filter**: to
+# find the distribution of $X_t$ given the observations so far.
+#
+# In code a model is three functions: `start` draws $X_0$, `move` takes a step, and `log_g` scores an
+# observation. Our test bed is an autoregression seen through noise,
+#
+# $$X_0 \sim \mathrm{N}(0, 1), \qquad X_t = \phi X_{t-1} + \sigma Z_t, \qquad y_t = X_t + \tau Z_t',$$
+#
+# with independent standard normal $Z_t$ and $Z_t'$. Everything here is normal, so chapter 01's forward
+# recursion needs to carry only a mean and a variance. That is the **Kalman filter**, and it gives us
+# the truth. Each step predicts the state, scores the observation, and moves the mean towards it.
+
+
+# %%
+def autoregression(phi, sigma, tau):
+    return SimpleNamespace(
+        start=lambda n, rng: rng.normal(size=n),
+        move=lambda x, rng: phi * x + sigma * rng.normal(size=len(x)),
+        log_g=lambda y, x: -(((y - x) / tau) ** 2) / 2 - np.log(tau * np.sqrt(2 * np.pi)),
+    )
+
+
+def kalman(series, phi, sigma, tau, mean=0.0, variance=1.0):
+    """The exact log-likelihood, and the mean of each state given the observations so far."""
+    log_like, means = 0.0, []
+    for y in series:
+        mean, variance = phi * mean, phi**2 * variance + sigma**2
+        total = variance + tau**2  # the variance of the next observation
+        log_like -= ((y - mean) ** 2 / total + np.log(2 * np.pi * total)) / 2
+        mean, variance = mean + variance / total * (y - mean), variance * tau**2 / total
+        means.append(mean)
+    return log_like, np.array(means)
+
+
+def simulate(phi, sigma, tau, T, rng):
+    states = [rng.normal()]
+    for _ in range(T):
+        states.append(phi * states[-1] + sigma * rng.normal())
+    return rng.normal(states[1:], tau)
+
+
+model = autoregression(0.9, 1, 1)
+series = simulate(0.9, 1, 1, 100, np.random.default_rng(1401))
+exact, exact_means = kalman(series, 0.9, 1, 1)
+print(f"exact log-likelihood {exact:.2f}")
+
+# %% [markdown]
+# Chapter 01's method simulates $n$ histories, here called **particles**, gives each the weight
+# $w = \prod_t g(y_t \mid x_t)$, and averages the weights. We can build that product as we go, one
+# factor a step, and watch the ESS, $(\sum w)^2 / \sum w^2$. This is **sequential importance sampling**.
+#
+# > **Predict.** We start 1,000 particles. What is their ESS after 100 observations?
+# >
+# > <details><summary>Several hundred</summary>
+# >
+# > That is typical after one observation. But every step multiplies in another uneven factor.
+# >
+# > </details>
+# > <details><summary>About 100</summary>
+# >
+# > It would be, if the ESS fell as one over the root of the number of steps. It falls far faster.
+# >
+# > </details>
+# > <details><summary>Between 1 and a handful</summary>
+# >
+# > Right. The log-weights spread further apart with every step.
+# >
+# > </details>
+
+# %% jupyter={"outputs_hidden": true}
+rng = np.random.default_rng(1402)
+ax = plots.figure()
+for _ in range(5):
+    x, log_w, ess = model.start(1000, rng), np.zeros(1000), []
+    for y in series:
+        x = model.move(x, rng)
+        log_w += model.log_g(y, x)
+        ess.append(1 / np.sum(special.softmax(log_w) ** 2))
+    ax.semilogy(np.arange(1, 101), ess, color=plots.TARGET, linewidth=1)
+ax.set(xlabel="observations so far", ylabel="ESS", ylim=(0.8, 1000))
+plots.show("The ESS of 1,000 particles against the number of observations, in five runs.")
+
+# %% [markdown]
+# <details><summary>Explanation</summary>
+#
+# Within about twenty steps, a few particles hold nearly all the weight. A log-weight is a sum, so its
+# variance grows in proportion to $t$, and the number of particles that we need grows *exponentially*.
+# This is **weight collapse**. A history that went astray at step 3 never makes up the loss, yet we
+# go on simulating it for 97 more steps.
+#
+# </details>
+#
+# ## 2. Resampling
+#
+# It is better to spend the effort on the particles that still matter. To **resample** is to replace
+# the weighted particles by $n$ equally weighted copies, so that particle $i$, with normalised weight
+# $\bar w_i$, gets $n \bar w_i$ copies on average. Any weighted average keeps its expectation. The copies
+# are identical at first, but the next random move parts them.
+#
+# We could make $n$ independent picks, which is *multinomial* resampling. *Systematic* resampling is
+# usually less noisy. Lay the weights end to end along $(0, 1)$, and put down a comb of $n$ evenly
+# spaced teeth at a random offset. Each particle gets a copy for every tooth that lands on it, which
+# is $n \bar w_i$ rounded up or down. Either way resampling adds noise, so we do it only when the ESS
+# falls below a threshold, commonly $n/2$.
+#
+# Resampling wipes out the weights, so the likelihood must be collected on the way. It factorises as
+# $L = \prod_t p(y_t \mid y_1, \dots, y_{t-1})$, and each factor is the mean of $g(y_t \mid X_t)$ given the
+# earlier data. The particles, just moved and still carrying their *old* normalised weights, represent
+# exactly that distribution. So
+#
+# $$\hat L = \prod_{t=1}^T \sum_{i=1}^n \bar w_{t-1}^i \; g(y_t \mid x_t^i).$$
+#
+# Move, weight, resample: this is the **bootstrap particle filter**.
+
+
+# %%
+def resample(w, rng):
+    """The parent of each new particle, by systematic resampling."""
+    teeth = (rng.random() + np.arange(len(w))) / len(w)
+    return np.searchsorted(np.cumsum(w)[:-1], teeth, side="right")
+
+
+def particle_filter(model, series, n, rng, threshold=0.5):
+    x, log_w = model.start(n, rng), np.full(n, -np.log(n))
+    log_like, means, parents = 0.0, [], []
+    for y in series:
+        x = model.move(x, rng)
+        log_w = log_w + model.log_g(y, x)
+        log_factor = log_w.max() + np.log(np.exp(log_w - log_w.max()).sum())
+        log_like += log_factor
+        log_w -= log_factor  # the weights sum to 1 again
+        w, picks = np.exp(log_w), np.arange(n)
+        means.append(w @ x)
+        if 1 / (w @ w) < threshold * n:
+            picks = resample(w, rng)
+            x, log_w = x[picks], np.full(n, -np.log(n))
+        parents.append(picks)
+    return SimpleNamespace(log_like=log_like, means=np.array(means), x=x, parents=parents)
+
+
+def log_likes(model, series, n, R, rng, threshold=0.5):
+    """The log-likelihoods from R independent filters."""
+    return np.array([particle_filter(model, series, n, rng, threshold).log_like for _ in range(R)])
+
+
+# %% [markdown]
+# A threshold of 0 never resamples, which gives us the method of section 1 to compare with.
+
+# %%
+rng = np.random.default_rng(1403)
+for ax, threshold in zip(plots.figure(2, sharey=True), [0, 0.5], strict=True):
+    errors = log_likes(model, series, 1000, 40, rng, threshold) - exact
+    print(f"threshold {threshold:3}: mean error of log L {mc.mean(errors).brief}", end="")
+    print(f", SD of one run {mc.standard_deviation(errors).brief}")
+    run = particle_filter(model, series, 1000, rng, threshold)
+    ax.plot(np.arange(1, 101), run.means, color=plots.PROPOSAL, linewidth=2.5, label="particles")
+    ax.plot(np.arange(1, 101), exact_means, "--", color=plots.TRUTH, linewidth=1, label="Kalman")
+    ax.set(title=f"Threshold {threshold}", xlabel="t", ylabel="filtered mean")
+plots.show("Without resampling the particles lose the exact mean. With it the two curves coincide.")
+
+# %% [markdown]
+# Without resampling, the log-likelihood is too low by many tens: the likelihood itself is out by dozens
+# of powers of ten. With it, the same number of particles gets within a fraction of one unit. For a model
+# that forgets its past, as this one does, the variance of $\log \hat L$ grows only like $T/n$. A series
+# twice as long needs twice the particles, where before it needed roughly their square.
+#
+# Notice too that we never evaluated the density of a move. Any simulator will do for `move`.
+
+# %%
+demos.particle_cloud(n=100, threshold=0.5, noise=1.0)
+
+# %% [markdown]
+# **Things to try**
+#
+# 1. Set the threshold to 0, and raise $n$ from 100 to 1,000. Do more particles replace resampling?
+#
+#    <details><summary>Answer</summary>
+#
+#    No. The ESS still sinks to a handful, and the log-likelihood is still too low by ten or more.
+#
+#    </details>
+#
+# 2. With 100 particles, compare thresholds of 0.5 and 1. Does the exact choice matter?
+#
+#    <details><summary>Answer</summary>
+#
+#    Hardly. Both keep track of the exact mean. What matters is to resample at all.
+#
+#    </details>
+#
+# 3. Return to 0.5, and cut the noise $\tau$ to 0.05. The data are better. Is the filter?
+#
+#    <details><summary>Answer</summary>
+#
+#    Its likelihood is much worse. The particles move blindly, with an SD of 1, and only the few that land very near the observation count. The cure is a move that looks at the observation first, which problem P14.4 asks you to design.
+#
+#    </details>
+#
+
+# %% [markdown]
+# ## 3. Error bars
+#
+# Remarkably, $\hat L$ is **unbiased** for any $n$, although it is a product of dependent averages. The
+# reason is that neither moving nor resampling changes the expectation of what is still to come;
+# problem P14.1 has the proof. But the number that our filter returns is its logarithm.
+#
+# > **Predict.** We run many filters of 400 particles, and average their values of $\log \hat L$. Where does the average settle?
+# >
+# > <details><summary>Below the true log-likelihood</summary>
+# >
+# > Right. The logarithm is concave, so a low run loses more than a high run gains.
+# >
+# > </details>
+# > <details><summary>On the true log-likelihood</summary>
+# >
+# > Tempting, but a curved function of an unbiased estimate is not unbiased.
+# >
+# > </details>
+# > <details><summary>Above the true log-likelihood</summary>
+# >
+# > Resampling does favour the particles that fit, but their weights were counted before it.
+# >
+# > </details>
+
+# %% jupyter={"outputs_hidden": true}
+errors = log_likes(model, series, 400, 200, np.random.default_rng(1404)) - exact
+print("mean of estimate / truth:     ", mc.mean(np.exp(errors)).brief)
+print("mean of log(estimate / truth):", mc.mean(errors).brief)
+print("half the variance of the logs:", mc.mean((errors - errors.mean()) ** 2 / 2).brief)
+
+# %% [markdown]
+# <details><summary>Explanation</summary>
+#
+# The ratio averages 1, within its error, but its log averages less than 0. Being a sum of many small
+# errors, $\log \hat L$ is nearly normal, say $\mathrm{N}(m, s^2)$. Then $L = \mathrm{E}[\hat L] = e^{m + s^2/2}$,
+# so $m = \log L - s^2/2$: the log is **low by about half its variance**. Averaging more logs does not help,
+# and in a comparison it penalises whichever model has the noisier filter.
+#
+# </details>
+#
+# To combine $R$ independent filters, average their likelihoods and *then* take the log. By the delta
+# method, the MCSE of that log is the relative MCSE of the average. Choose $n$ so that one run's
+# $\log \hat L$ has an SD below about 1. Much beyond that, a rare run dominates the average, and the
+# MCSE cannot be trusted.
+#
+# ### The rising allele, at last
+#
+# In chapter 01, 60 of an island's 200 genes carried an allele. Samples of 50, five generations apart,
+# then held 21, 29, 37 and 43 copies. The forward recursion puts the likelihood under drift at
+# $6.7371 \times 10^{-8}$. We spend 20,000 particles as before, now in 20 filters, and let one move be
+# five generations.
+
+
+# %%
+def five_generations(copies, rng):
+    for _ in range(5):
+        copies = rng.binomial(200, copies / 200)
+    return copies
+
+
+allele = SimpleNamespace(
+    start=lambda n, rng: np.full(n, 60),
+    move=five_generations,
+    log_g=lambda y, copies: stats.binom.logpmf(y, 50, copies / 200),
+)
+rising = {5: 21, 10: 29, 15: 37, 20: 43}
+truth = models.drift_likelihood(rising, sample=50, start=60, genes=200)
+logs = log_likes(allele, rising.values(), 1000, 20, np.random.default_rng(1405), threshold=1)
+print(f"exact {truth:.4e}, filters {mc.mean(np.exp(logs)).brief}")
+
+# %% [markdown]
+# Blind simulation had a relative error of 20% or 30%, and the filter's is a few times smaller. It does
+# not match the 1% of chapter 02, whose proposal had seen all four counts in advance. But it needed no
+# insight, and resampling gains more with every observation that is added.
+#
+# ### An error bar that lies
+#
+# Why run several filters? After resampling we hold $n$ equally weighted particles, and it is tempting
+# to give their mean the usual MCSE, $\hat\sigma/\sqrt n$. Let us try that for the final state of a
+# process that moves slowly, and compare it with the real scatter of repeated runs.
+
+# %%
+rng = np.random.default_rng(1406)
+slow, readings = autoregression(1, 0.01, 1), simulate(1, 0.01, 1, 50, rng)
+clouds = np.array([particle_filter(slow, readings, 500, rng, threshold=1).x for _ in range(100)])
+print("claimed MCSE:", mc.mean(clouds.std(axis=1, ddof=1) / np.sqrt(500)).brief)
+print("real SD:     ", mc.standard_deviation(clouds.mean(axis=1)).brief)
+
+# %% [markdown]
+# The claim is much too small. The formula is for independent draws, and these particles are close
+# relatives, which have had little chance to move apart. The ESS gives no warning, since resampling has
+# just reset it to $n$. **Independent filters are the independent draws.** Keep each one large, though:
+# a filtered mean is self-normalised, so it has a bias of order $1/n$ that repetition does not remove.
+#
+# ## 4. What a filter forgets
+#
+# Each particle has a parent, a grandparent and so on, and that line of ancestors is a whole history.
+# It seems that we have been given the distribution of the entire path for nothing.
+#
+# > **Predict.** We trace 200 final particles back through 100 steps. From how many of the original 200 do they descend?
+# >
+# > <details><summary>About 100, since the ESS is kept above half</summary>
+# >
+# > The ESS describes the weights since the last resampling, and knows nothing of earlier losses.
+# >
+# > </details>
+# > <details><summary>A handful at most</summary>
+# >
+# > Right. Every resampling ends some lines, and none is ever restored.
+# >
+# > </details>
+# > <details><summary>All 200</summary>
+# >
+# > Only if we never resample, and then nearly all of them have no weight.
+# >
+# > </details>
+
+# %% jupyter={"outputs_hidden": true}
+run = particle_filter(model, series, 200, np.random.default_rng(1407))
+lines = [np.arange(200)]
+for picks in reversed(run.parents):
+    lines.append(picks[lines[-1]])
+ax = plots.figure()
+ax.plot(np.array(lines[::-1]), color=plots.PROPOSAL, linewidth=0.6)
+ax.set(xlabel="t", ylabel="ancestor's place in the array", ylim=(-5, 205))
+plots.show("The line of ancestors of each of 200 final particles, against time.")
+
+# %% [markdown]
+# <details><summary>Explanation</summary>
+#
+# Going back in time the lines merge, until very few are left. This is **path degeneracy**, and we have
+# seen it before: it is chapter 01's genetic drift, with particles for genes. The filter describes the
+# present with hundreds of values, and the distant past with one or two.
+#
+# </details>
+#
+# Estimating past states from all the data is called *smoothing*. Tracing ancestors serves for a few steps
+# back, and beyond that it needs methods of its own. For the same reason, do not estimate a fixed
+# parameter by adding it to the state: it never moves, so resampling can only lose its values. Run a
+# filter at each candidate value, as we do next.
+#
+# ## 5. Did the Nile wander or jump?
+#
+# Let the flow, in units of $10^8$ cubic metres, be a hidden level plus normal noise with SD 125. The
+# level starts from $\mathrm{N}(1000, 200^2)$. In the first story it *wanders*, by a normal step of SD
+# $\sigma$ each year. In the second it takes steps of SD 10, except that with a small chance each year it
+# *jumps*, by a step of SD 250. These are round figures, chosen with an eye on the data.
+#
+# The Kalman filter can check the first story. It cannot handle the second, which costs a particle
+# filter one more line. We fit each story's remaining parameter on a grid.
+
+
+# %%
+def river(sigma, chance):
+    def move(level, rng):
+        sd = np.where(rng.random(len(level)) < chance, 250, sigma)
+        return level + sd * rng.normal(size=len(level))
+
+    return SimpleNamespace(
+        start=lambda n, rng: rng.normal(1000, 200, n),
+        move=move,
+        log_g=autoregression(1, sigma, 125).log_g,
+    )
+
+
+def report(logs):
+    ratio = mc.mean(np.exp(logs - logs.max()))
+    return f"{logs.max() + np.log(ratio.value):.2f} ± {ratio.mcse / ratio.value:.2f}"
+
+
+nile = datasets.load("nile")
+flow = nile["volume"].to_numpy(float)
+rng = np.random.default_rng(1408)
+for sigma in [20, 40, 80]:
+    logs = log_likes(river(sigma, 0), flow, 1500, 10, rng)
+    truth = kalman(flow, 1, sigma, 125, mean=1000, variance=200**2)[0]
+    print(f"wanders, σ = {sigma}:      {report(logs)}   exact {truth:.2f}")
+for chance in [0.005, 0.02, 0.15]:
+    print(f"jumps, chance {chance:<5}:", report(log_likes(river(10, chance), flow, 1500, 10, rng)))
+
+# %%
+rng = np.random.default_rng(1409)
+ax = plots.figure()
+ax.plot(nile["year"], flow, ".", color=plots.MUTED, label="flow")
+for name, story, colour in [
+    ("wanders", river(40, 0), plots.TARGET),
+    ("jumps", river(10, 0.02), plots.PROPOSAL),
+]:
+    means = np.array([particle_filter(story, flow, 1500, rng).means for _ in range(8)])
+    centre, mcse = means.mean(axis=0), means.std(axis=0, ddof=1) / np.sqrt(8)
+    ax.plot(nile["year"], centre, color=colour, label=f"{name}: filtered level ± 2 MCSE")
+    ax.fill_between(nile["year"], centre - 2 * mcse, centre + 2 * mcse, color=colour, alpha=0.3)
+ax.set(xlabel="year", ylabel="flow (10⁸ m³)")
+plots.show("Both filtered levels fall around 1900. The one that can jump is mostly flatter.")
+
+# %% [markdown]
+# The filters agree with the Kalman values, which gives us reason to believe them where there is no
+# such check. Both stories see the level fall from about 1,100 to about 850 around 1900. A filter uses
+# only the past, so it takes a few dry years to be convinced. The bands, almost too thin to see, show
+# Monte Carlo error alone: the level itself is far less certain.
+#
+# The best jumping model beats the best wandering one by one or two units of log-likelihood. That is
+# several MCSEs, so the simulation has settled which is higher. But it is weak *evidence*, the more so as
+# we chose the size of a jump after seeing the data. The record leans towards a jump, and no number of
+# particles will make it say more.
+#
+# ## Exercises
+#
+# Replace each `...`, then run the check; `mc.hint("14.1")` and so on will help. Use NumPy and SciPy
+# here, not the `mc` functions or the lesson's, and take every draw from the `rng` passed in.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 14.1: pooling filters (6 min)
+#
+# The array `logs` holds $\log \hat L$ from $R$ independent filters, and its values may be near $-5000$ or
+# $+5000$. Return the log of the average of the $\hat L$, and its MCSE by the delta method: the SD of the
+# $\hat L$ (with `ddof=1`) over $\sqrt R$, divided by their average.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("14.1")` gives a nudge. When you have made your own attempt,
+# `mc.solution("14.1")` shows a model answer.
+#
+# </details>
+
+
+# %% tags=["starter"]
+def pool(logs):
+    """Return (log_likelihood, mcse) from the log-likelihoods of independent filters."""
+    scaled = ...  # the likelihoods, on a safe scale
+    log_likelihood = ...
+    mcse = ...
+    return log_likelihood, mcse
+
+
+# %% tags=["check"]
+mc.check("14.1", pool)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 14.2: the price of resampling (8 min)
+#
+# We resample $n$ particles with normalised weights `w`. Find the exact expected number that leave no
+# copy, under multinomial resampling ($n$ independent picks) and under systematic resampling (a comb of
+# $n$ teeth, $1/n$ apart, at a uniform offset). What do they give for equal weights?
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("14.2")` gives a nudge. When you have made your own attempt,
+# `mc.solution("14.2")` shows a model answer.
+#
+# </details>
+
+
+# %% tags=["starter"]
+def expected_losses(w):
+    """Return (multinomial, systematic): the expected numbers of particles with no copy."""
+    n = len(w)
+    multinomial = ...
+    systematic = ...
+    return multinomial, systematic
+
+
+# %% tags=["check"]
+mc.check("14.2", expected_losses)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 14.3: counting cases (15 min)
+#
+# Weekly counts of a disease are Poisson with mean $\text{rate} \times e^{X_t}$, where $X_0 = 0$ and
+# $X_t = \phi X_{t-1} + \sigma Z_t$ with standard normal $Z_t$. The first count belongs to $X_1$. Return the
+# log-likelihood from one particle filter with `n` particles. Resample in any way that you like. The
+# check uses up to 25 counts and at least 500 particles, and allows an SD of 0.4.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("14.3")` gives a nudge. When you have made your own attempt,
+# `mc.solution("14.3")` shows a model answer.
+#
+# </details>
+
+
+# %% tags=["starter"]
+def count_filter(counts, rate, phi, sigma, n, rng):
+    """Return one particle filter's estimate of the log-likelihood."""
+    x, log_like = np.zeros(n), 0.0
+    ...  # for each count, move, weight, add to log_like and resample
+    return ...
+
+
+# %% tags=["check"]
+mc.check("14.3", count_filter)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 14.4: counting ancestors (8 min)
+#
+# `parents` is an integer array with $T$ rows and $n$ columns. Particle `i` at time `t + 1` is a copy of
+# particle `parents[t, i]` at time `t`. Return an array of $T + 1$ numbers: for each time from 0 to $T$, how
+# many of its particles have a descendant at time $T$. The last number is $n$.
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("14.4")` gives a nudge. When you have made your own attempt,
+# `mc.solution("14.4")` shows a model answer.
+#
+# </details>
+
+
+# %% tags=["starter"]
+def ancestors(parents):
+    """Return the number of distinct ancestors of the final particles at each time."""
+    alive = np.arange(parents.shape[1])
+    sizes = [len(alive)]
+    ...  # work backwards, putting each number at the front of the list
+    return ...
+
+
+# %% tags=["check"]
+mc.check("14.4", ancestors)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 14.5: a close contest (5 min, in words)
+#
+# A colleague runs 400 filters for each of two models, and averages the log-likelihoods. Model A gives
+# $-210.0 \pm 0.02$, and model B gives $-211.0 \pm 0.10$, where ± is the MCSE of the average. "A wins by ten
+# MCSEs." Does it? What would you do next?
+#
+# <details><summary>Stuck, or finished?</summary>
+#
+# In a new code cell, `mc.hint("14.5")` gives a nudge. When you have made your own attempt,
+# `mc.solution("14.5")` shows a model answer.
+#
+# </details>
+
+# %% [markdown] tags=["written"]
+# *Write your answer here.*
+
+# %% [markdown]
+# ## Summary
+#
+# - Along a series, weights are products, and they collapse exponentially fast.
+# - A particle filter moves, weights, and resamples when the ESS falls. Test it against a Kalman filter
+#   or the forward recursion before you use it on a model that has neither.
+# - Its likelihood is unbiased, and the log is low by about half its variance. Error bars come from
+#   independent filters, never from $\hat\sigma/\sqrt n$ on the particles.
+# - Resampling merges lines of descent, so the distant past rests on very few values.
+#
+# **Further reading.** Gordon, Salmond and Smith, "Novel approach to nonlinear/non-Gaussian Bayesian
+# state estimation", *IEE Proceedings F* 140 (1993). Chopin and Papaspiliopoulos, *An Introduction to
+# Sequential Monte Carlo*. For real work use that book's Python package, `particles`, which also has
+# smoothers, and MCMC driven by a filter's likelihood.
+#
+# **Homework.** [Problem set 14](problems/14_problems.ipynb) has the proof of unbiasedness, three filters
+# to design, and sixty years of Pacific temperatures.
+#
+# This is the end of the course. Its last method is made of its first ones: simulate, weight, average.
+# And the questions to ask of any simulated number are still those of chapter 01. What does it
+# estimate, how large is its error, and how would we know if that error bar were wrong?
