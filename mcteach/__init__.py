@@ -48,7 +48,7 @@ from mcteach.variance import (
 
 if TYPE_CHECKING:
     from mcteach.checks import check, hint, problem
-    from mcteach.course.student.solution import solution
+    from mcteach.course.solution import solution
 
 __version__ = "0.1.0"
 
@@ -100,7 +100,7 @@ def __getattr__(name: str) -> Any:
     if name in ("check", "hint", "problem"):
         return getattr(import_module("mcteach.checks"), name)
     if name == "solution":
-        return import_module("mcteach.course.student.solution").solution
+        return import_module("mcteach.course.solution").solution
     if name == "datasets":  # needs pandas
         return import_module("mcteach.datasets")
     if f"mcteach.{name}" in MOVED:

@@ -12,6 +12,7 @@ from typing import Any
 SYMBOLS = {"−": "-", "√": "sqrt ", "∫": "integral ", "Σ": "sum ", "Π": "product ", "∞": "infinity"}
 SYMBOLS |= {"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->", "\u0302": "-hat", "±": "+/-"}
 SYMBOLS |= {"′": "'"}
+SYMBOLS |= {"\u0304": "-bar", "\u0303": "-tilde"}
 
 
 class Mistake(Exception):

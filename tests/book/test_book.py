@@ -92,7 +92,9 @@ def built(tmp_path_factory):
     for path in ROOT.iterdir():  # all of it, as a page may link to any file
         if path.is_file():
             shutil.copy(path, root)
-        elif path.name == ".ci" or not path.name.startswith((".", "build", "dist", "work")):
+        elif path.name in (".ci", ".github") or not path.name.startswith(
+            (".", "build", "dist", "work")
+        ):
             shutil.copytree(path, root / path.name, ignore=shutil.ignore_patterns("__pycache__"))
     (root / "docs" / "kinds_of_link.md").write_text(LINKS)
     before = snapshot(root)

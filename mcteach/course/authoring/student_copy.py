@@ -10,7 +10,7 @@ from mcteach.course.authoring.markers import find_markers, remove_answers
 from mcteach.course.authoring.pairs import space_cells
 from mcteach.course.authoring.source import BuildError, CellError, assign_ids, tag
 from mcteach.course.exercises import INVITATION, read_heading
-from mcteach.course.student.solution import model_answers
+from mcteach.course.solution import model_answers
 
 MARKER_WORD = re.compile(r"\bSOLUTION\b")
 WAY_TO_ANSWER = """

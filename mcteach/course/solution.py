@@ -66,7 +66,7 @@ def solution(exercise: str) -> Solution:
 
 def chapter_sources() -> Path:
     """The sources: inside the package if it came from a wheel, else in the clone."""
-    here = Path(__file__).resolve().parents[1]
+    here = Path(__file__).resolve().parent
     return here / "sources" if (here / "sources").is_dir() else here.parents[1] / "solutions"
 
 
