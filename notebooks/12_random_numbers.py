@@ -601,3 +601,5 @@ mc.check("12.4", lifetimes)
 #
 # **Homework.** [Problem set 12](problems/12_problems.ipynb) has you measure a lattice, and design
 # samplers for aftershocks, fields and rainy days.
+#
+# Next: [13 · The bootstrap](13_bootstrap.ipynb).

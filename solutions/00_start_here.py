@@ -131,7 +131,7 @@ for seed in [1, 1, 2, 3]:
 # ## A demo
 #
 # Here are forty separate runs of the experiment, each drawn as its estimate ± 1.96 MCSE. Run the
-# cell to bring up the sliders. (On a web page you see only the picture.)
+# cell to bring up the sliders. (A page that runs no code shows only the picture.)
 
 # %%
 demos.error_bars(n=1_000)
@@ -230,6 +230,9 @@ mc.check("0.1", shortest_piece)
 # | Whether someone else's simulation is right | an audit | [09](09_auditing_monte_carlo_code.ipynb) |
 # | A smooth integral, to high accuracy | quasi-Monte Carlo | [10](10_quasi_monte_carlo.ipynb) (further) |
 # | A posterior in many dimensions | Markov chains | [11](11_markov_chain_monte_carlo.ipynb) (further) |
+# | Where random numbers come from, and draws of other shapes | generators and transformations | [12](12_random_numbers.ipynb) (further; needs only 01) |
+# | The sampling error of a statistic, from one data set | the bootstrap | [13](13_bootstrap.ipynb) (further) |
+# | The likelihood of a hidden process that is seen through noise | particle filters | [14](14_particle_filters.ipynb) (further) |
 #
 # One notation serves throughout. The course's `docs` folder also has a glossary, and a one-page
 # guide to choosing a method.

@@ -572,5 +572,4 @@ mc.check("11.4", positive_chain)
 # Homework: [problem set 11](problems/11_problems.ipynb) proves that Gibbs sampling keeps its
 # target, and uses it, with the ESS and $\hat R$, to fit a hierarchical model to real data.
 #
-# That is the end of the course. The table in [chapter 00](00_start_here.ipynb) leads back from each
-# kind of problem to its method.
+# Next: [12 · Random numbers](12_random_numbers.ipynb).

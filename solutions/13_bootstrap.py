@@ -605,3 +605,5 @@ mc.check("13.4", ratio_se)
 #
 # **Homework.** [Problem set 13](problems/13_problems.ipynb) has exact bootstraps, clusters, and a
 # trial of the intervals on a real population.
+#
+# Next: [14 · Particle filters](14_particle_filters.ipynb).

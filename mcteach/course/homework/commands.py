@@ -37,7 +37,7 @@ def add_commands(subparsers: Any) -> dict[str, argparse.ArgumentParser]:
         metavar="ID[=POINTS]",
         nargs="*",
         help="exercises, such as 1.1 P2.3=5 V2; the points default to the minutes in the heading. "
-        "With none, NAME is a ready assignment: ps01 to ps11, or hw1 to hw4",
+        "With none, NAME is a ready assignment: ps01 to ps14, or hw1 to hw4",
     )
     assign.add_argument(
         "--solutions", metavar="DIR", type=_path, help="the solutions folder of a clone"
