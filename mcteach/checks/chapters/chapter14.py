@@ -11,7 +11,7 @@ from ..compare import expect_close
 from ..effort import expect_simulation, words_drawn
 from ..engine import exercise, written
 from ..feedback import Mistake
-from ..runs import Floats, Runs
+from ..runs import Runs
 
 
 @exercise(
@@ -77,7 +77,7 @@ def count_log_likelihood(counts: Any, rate: float, phi: float, sigma: float) -> 
     """By the forward recursion on a grid."""
     grid, width = np.linspace(-5, 5, 251, retstep=True)
     step = width * stats.norm.pdf(grid, phi * grid[:, None], sigma)
-    forward: Floats = 1.0 * (np.abs(grid) < width / 2)
+    forward: Any = 1.0 * (np.abs(grid) < width / 2)
     for chances in stats.poisson.pmf(np.asarray(counts)[:, None], rate * np.exp(grid)):
         forward = forward @ step * chances
     return float(np.log(forward.sum()))
