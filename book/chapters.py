@@ -51,10 +51,15 @@ def _shown(cell: NotebookNode) -> Cells:
         )
     if not is_folded(cell) or not cell.outputs:
         return _with_figures(cell)
-    result = new_code_cell(metadata={"mystnb": {"remove_code_source": True}})
+    result = _output_cell()
     result.outputs = [output for output in cell.outputs if output.get("data") != {}]
     cell.outputs = []
     return [cell, *_folded(_with_figures(result), "Result")]
+
+
+def _output_cell() -> NotebookNode:
+    """A cell that shows only its outputs. It needs some code, or MyST-NB drops it whole."""
+    return new_code_cell("pass", metadata={"mystnb": {"remove_code_source": True}})
 
 
 def _with_figures(cell: NotebookNode) -> Cells:
@@ -69,7 +74,7 @@ def _with_figures(cell: NotebookNode) -> Cells:
             if not alt:
                 raise CellError(cell, 'its figure has no alt text. End with plots.show("…").')
             if "image" in pieces[-1].metadata.get("mystnb", {}):
-                pieces.append(new_code_cell(metadata={"mystnb": {"remove_code_source": True}}))
+                pieces.append(_output_cell())
             # Sphinx links a picture that has a width to its full size, which a phone needs.
             width = Image.open(io.BytesIO(base64.b64decode(png))).width
             image = {"alt": alt, "width": f"{width}px"}
