@@ -363,7 +363,7 @@ def test_two_figures_in_a_cell_keep_their_own_alt_text():
     _, *shown = reading_copy(new_notebook(cells=cells), "a.ipynb").cells
     assert [(c.source, c.outputs, c.metadata.mystnb.image.alt) for c in shown] == [
         (code, [out], out.metadata["image/png"].alt)
-        for code, out in zip(["draw()", ""], figures, strict=True)
+        for code, out in zip(["draw()", "pass"], figures, strict=True)
     ]
 
 
