@@ -524,7 +524,7 @@ def count_filter(counts, rate, phi, sigma, n, rng):
         mean = rate * np.exp(x)
         w = np.exp(y * np.log(mean) - mean - special.gammaln(y + 1))
         log_like += np.log(w.mean())
-        x = np.repeat(x, rng.multinomial(n, w / w.sum()))
+        x = np.repeat(x, rng.multinomial(n, w / w.sum()).astype(int))
     # END SOLUTION
     return log_like  # SOLUTION
 

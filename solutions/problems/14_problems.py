@@ -184,7 +184,7 @@ def precise_filter(readings, f, sigma, tau, n, rng):
         forecast = f(x)
         w = np.exp(-((y - forecast) ** 2) / (2 * total)) / np.sqrt(2 * np.pi * total)
         log_like += np.log(w.mean())
-        forecast = np.repeat(forecast, rng.multinomial(n, w / w.sum()))
+        forecast = np.repeat(forecast, rng.multinomial(n, w / w.sum()).astype(int))
         x = rng.normal(forecast + sigma**2 / total * (y - forecast), sigma * tau / np.sqrt(total))
     return log_like
     # END SOLUTION

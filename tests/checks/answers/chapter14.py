@@ -79,7 +79,11 @@ WRONG = {
     "14.3": [
         ("w.mean()", "w.sum()", "not their sum"),
         (" - special.gammaln(y + 1)", "", "Keep the y!"),
-        ("x = np.repeat(x, rng.multinomial(n, w / w.sum()))", "pass", "the exact value"),
+        (
+            "x = np.repeat(x, rng.multinomial(n, w / w.sum()).astype(int))",
+            "pass",
+            "the exact value",
+        ),
     ],
     "14.4": [
         ("row[alive]", "row", "lasts to the end"),
