@@ -17,6 +17,7 @@ from mcteach.course.authoring.folds import is_folded
 from mcteach.course.authoring.markers import remove_answers
 from mcteach.course.authoring.source import CellError, assign_ids, tag
 from mcteach.course.exercises import read_heading
+from mcteach.course.solution import without_markers
 
 Cells = list[NotebookNode]
 ANSWERS = ("starter", "check", "written", "solution")
@@ -101,7 +102,7 @@ def _arranged(section: Cells, with_answers: bool) -> Cells:
     for cell in section[:end]:
         if tag(cell) == "starter":
             given.append(new_code_cell(remove_answers(cell.source)))
-            cell.source = _without_markers(cell.source)
+            cell.source = without_markers(cell.source)
         if tag(cell) not in ANSWERS:
             given.append(cell)
         elif with_answers:
@@ -131,12 +132,6 @@ def _folded(cells: Cells, label: str) -> Cells:
         return []
     start = f'<details class="fold fold-{label.lower()}"><summary>{label}</summary>'
     return [new_markdown_cell(start), *cells, new_markdown_cell("</details>")]
-
-
-def _without_markers(code: str) -> str:
-    """The worked code, keeping a marker's words as a plain comment."""
-    code = re.sub(r"(?m)^ *# (BEGIN|END) SOLUTION *(\n|\Z)| *# SOLUTION *$", "", code)
-    return re.sub(r"# (BEGIN |END )?SOLUTION: *", "# ", code).rstrip()
 
 
 def _without_headings(cell: NotebookNode) -> NotebookNode:

@@ -94,6 +94,10 @@ def _cells(path: Path) -> Iterator[tuple[str, str]]:
         yield options, text.strip("\n")
 
 
+def without_markers(code: str) -> str:
+    """The worked code, keeping a marker's words as a plain comment."""
+    return BARE_MARKER.sub("", MARKER_BEFORE_WORDS.sub("# ", MARKER_LINE.sub("", code))).rstrip()
+
+
 def _code_block(code: str) -> str:
-    code = BARE_MARKER.sub("", MARKER_BEFORE_WORDS.sub("# ", MARKER_LINE.sub("", code)))
-    return f"```python\n{code.rstrip()}\n```"
+    return f"```python\n{without_markers(code)}\n```"
