@@ -144,3 +144,30 @@ def test_marks_outlast_stricter_checks_and_rewritten_chapters(course, monkeypatc
 
     assert [marks(course)[s][1] for s in ("s1", "s2")] == ["0", "4"]
     assert "Stricter" in feedback(course, "s1")
+
+
+# What the release recorded for the notebook that `mangled` writes.
+MANGLED_DIGEST = "39c64adc38ba1632bc7b4715138a56069f0eaad4674e80992f20beabf26e0144"
+
+
+def mangled(course, folder):
+    """s2's work, with a spare copy of an answer cell and words typed into a question."""
+    notebook = json.loads((course.parent / "downloads" / "s2_quiz.ipynb").read_bytes())
+    by_id = {cell["id"]: cell for cell in notebook["cells"]}
+    by_id["exercise-0-2"]["source"] = "".join(by_id["exercise-0-2"]["source"]) + "\n\nMy view."
+    notebook["cells"].append(by_id["starter-0-1"] | {"id": "spare", "source": "trial = 1"})
+    folder.mkdir()
+    (folder / "s2_quiz.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
+    return folder / "s2_quiz.ipynb"
+
+
+@pytest.mark.parametrize(("place", "note"), [(0, "an earlier version"), (1, "keeps its marks")])
+def test_a_mangled_file_that_the_release_graded_is_not_a_resubmission(course, place, note):
+    record = json.loads((path := course / "records" / "quiz.json").read_bytes())
+    record["students"]["s2"]["versions"].insert(place, MANGLED_DIGEST)
+    path.write_text(json.dumps(record), encoding="utf-8")
+    mangled(course, course.parent / "once_more")
+
+    assert note in grade(course, "once_more")
+    assert marks(course) == MARKS
+    assert "My view" not in (course / "submitted/s2/quiz/quiz.ipynb").read_text(encoding="utf-8")

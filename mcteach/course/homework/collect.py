@@ -17,10 +17,12 @@ from mcteach.course.homework import HomeworkError, submissions
 from mcteach.course.homework.answers import answers, hand_marks, work_digest
 from mcteach.course.homework.downloads import Author, File, archive, plain, platforms
 from mcteach.course.homework.enrol import Handed, apply_pattern, enrol
+from mcteach.course.homework.first_reading import first_digest
 from mcteach.course.homework.folder import Assignment
 from mcteach.course.homework.marks import Student
 
 KINDS = {".py": "a Python script", ".html": "a web page", ".docx": "a Word file"}
+READ_ANEW = "{} keeps its marks, but today's grader may find more in it: try --again"
 MOST_NAMED = 5  # of a student's files that can't be graded
 
 
@@ -92,12 +94,19 @@ class Collector:
         work, held = work_digest(notebook), Author(**student.author)
         dated = held.layout == author.layout and held.attempt and author.attempt
         later = author.attempt - held.attempt if dated else 0
+        known = work
+        if student.versions and later <= 0 and work not in student.versions:
+            path = next(theirs.path for theirs, _ in handed if theirs.name == file)
+            candidates = student.versions if student.first_reading else student.versions[:-1]
+            if (first := first_digest(path, release)) in candidates:
+                known = first
         if student.versions and not self.again:
-            if work == student.versions[-1]:
+            if known == student.versions[-1]:
                 if later > 0 or (author.late and not held.late):
                     student.file, student.author = file, asdict(author)
+                student.file_notes += [READ_ANEW.format(file)] * (known != work)
                 return False
-            if later < 0 or (later == 0 and work in student.versions):
+            if later < 0 or (later == 0 and known in student.versions):
                 student.file_notes.append(f"{file} is an earlier version, so it was not used")
                 return False
         try:
@@ -107,7 +116,8 @@ class Collector:
             return False
         if student.versions[-1:] != [work]:
             student.graded_with = ""
-        student.versions = [v for v in student.versions if v != work] + [work]
+        student.versions = [v for v in student.versions if v not in (work, known)] + [work]
+        student.first_reading = False
         student.file, student.author, student.repairs = file, asdict(author), repairs
         return True
 

@@ -25,6 +25,7 @@ class Student:
     author: dict[str, Any] = field(default_factory=dict)  # what the file's name says of them
     afresh: bool = False  # `--again` has yet to reach them
     versions: list[str] = field(default_factory=list)  # digests of the work, the current one last
+    first_reading: bool = True  # the last of them may be a digest by `first_reading.py`
     graded_with: str = ""  # a digest of the tests; empty until the current work is graded
     outdated: dict[str, float] = field(default_factory=dict)  # hand marks for an earlier answer
     file_notes: list[str] = field(default_factory=list)
