@@ -54,10 +54,16 @@ def doubts(notebook: NotebookNode, test: Check, *own: Check) -> list[str]:
         elif not causes and verdict.ename not in ("AssertionError", STOPPED):
             causes.append(f"the check could not run: {_message(verdict)}")
     if problem_checked(notebook.cells[test.position]):
-        typed = {typed_id([cell.source]) for cell in code.values() if not label_of(cell)}
-        others = sorted(typed - {"", id_in(notebook)})
-        causes += [f"a second id, {other!r}, was typed in an added cell" for other in others]
+        causes += _second_ids(notebook)
     return causes
+
+
+def _second_ids(notebook: NotebookNode) -> Iterator[str]:
+    """The student may have been shown the problem of another id than the one that is marked."""
+    for cell in notebook.cells:
+        other = typed_id([cell.source]) if cell.cell_type == "code" else ""
+        if other not in ("", id_in(notebook)):
+            yield f"a second id, {other!r}, was typed in {label_of(cell) or 'an added cell'}"
 
 
 def _misplaced(cells: Cells, name: str, section: list[int], defined: bool) -> Iterator[str]:

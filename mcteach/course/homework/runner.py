@@ -17,7 +17,7 @@ from mcteach.course.homework.doubts import STOPPED, doubts, error_in, our_tests
 from mcteach.course.homework.hidden import CONFIRMATION
 from mcteach.course.homework.inert import make_inert
 from mcteach.course.homework.personal import code_for_marking
-from mcteach.course.homework.stages import award
+from mcteach.course.homework.stages import award, share
 from mcteach.course.homework.verdicts import fingerprints
 from mcteach.course.kernel import Kernel, run_to_the_end, start_kernel
 from mcteach.course.own_code import without_installs
@@ -59,7 +59,7 @@ class Runner(NbGraderPreprocessor):
                 cells += [retry for _, position, retry in retries if position == index]
             self._run(dict(enumerate(cells)), folder)
         for test, _, retry in retries:
-            if error_in(nb.cells[test]) and not error_in(retry):
+            if share(retry) > share(nb.cells[test]):
                 nb.cells[test].outputs = [new_output("stream", text=AT_OWN_CHECK), *retry.outputs]
         for test, its_checks in ours.items():
             causes = doubts(nb, *its_checks) if error_in(nb.cells[test]) else ()

@@ -22,6 +22,13 @@ def has_stages(test: NotebookNode) -> bool:
     return "partial=True\n)\n### END HIDDEN TESTS" in test.source
 
 
+def share(test: NotebookNode) -> float:
+    """How much of its points a test's verdict earns, if the assignment gives part marks."""
+    if not (error := error_in(test)):
+        return 1
+    return SHARE if _name(error) and error.evalue.split("\n")[-2] == HALF_MARKS else 0
+
+
 def award(test: NotebookNode) -> None:
     """Give a test that has its verdict any part marks, at the points that it carries today.
 
@@ -29,9 +36,8 @@ def award(test: NotebookNode) -> None:
     """
     if not (error := error_in(test)) or not _name(error):
         return
-    *shown, _ = error.evalue.split("\n")
-    error.traceback, test.outputs = ["\n".join(shown)], [error]
-    if has_stages(test) and shown[-1] == HALF_MARKS:
+    error.traceback, test.outputs = [error.evalue.rpartition("\n")[0]], [error]
+    if has_stages(test) and share(test):
         mark = {"text/plain": repr(SHARE * test.metadata.nbgrader.points)}
         test.outputs.insert(0, new_output("execute_result", mark, execution_count=None))
 

@@ -132,11 +132,12 @@ def test_from_setting_to_settling(tmp_path):
     ]:
         nbformat.write(filled(release, typed, answer), downloads / f"{student}.ipynb")
     rows = grade(str(downloads))
-    assert [row["total"] for row in rows.values()] == ["unmarked", "0", "unmarked", "unmarked"]
+    assert [row["total"] for row in rows.values()] == ["unmarked"] * 4
+    assert "a second id, 'ann', was typed in starter-V4" in rows["bob"]["notes"]
     assert [row["typed id"] for row in rows.values()] == ["ann", "bob", "ann", ""]
     assert rows["ann"]["status"] == rows["dan"]["status"] == "flagged for review"
     assert "also typed by cat" in rows["ann"]["notes"] and "no id" in rows["dan"]["notes"]
-    assert "not final" in page("ann") and "not final" not in page("bob")
+    assert "not final" in page("ann")
     assert solved("bob").splitlines()[4] in page("bob") and "seeds=" not in page("bob")
 
     with week4.gradebook() as gradebook:  # as Formgrader saves a mark
@@ -144,6 +145,7 @@ def test_from_setting_to_settling(tmp_path):
         mark.manual_score, mark.needs_manual_grade = 7, False
         gradebook.db.commit()
     nbformat.write(filled(release, "cat", solved("cat")), downloads / "cat.ipynb")
+    nbformat.write(filled(release, "bob", solved("ann")), downloads / "bob.ipynb")
     rows = grade(str(downloads))
     assert [row["total"] for row in rows.values()] == ["15", "0", "15", "7"]
     assert {row["status"] for row in rows.values()} == {"complete"}

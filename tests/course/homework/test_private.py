@@ -142,7 +142,7 @@ def test_a_corrected_judge_stays_hidden_and_keeps_its_stages(tmp_path):
 def test_part_marks_follow_the_stated_stages(tmp_path, partial, change, mark):
     notebook = make(tmp_path, ["90.2"], partial=partial)
     test = run(notebook, change)
-    assert determine_grade(test) == (mark, 4)
+    assert determine_grade(test) == (mark, 4) and stages.share(test) == mark / 4
     assert (stages.STAGES in notebook.cells[0].source) == partial
     shown = "".join(line for out in test.outputs for line in out.get("traceback", []))
     assert ("Stage reached" in shown) == (partial and mark < 4) and hidden.COUNTED_AS not in shown
