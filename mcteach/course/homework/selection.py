@@ -20,6 +20,7 @@ MENTIONED_EXERCISES = re.compile(
 MENTIONED_SECTIONS = re.compile(r"\bsections?((?:(?:,|\s+and)?\s+\d+\b)+)(?!\s+of\s+chapter)", re.I)
 REGISTERS = re.compile(r"""\b(?:exercise|written)\(\s*["']([^"']+)["']""")
 HIDDEN = re.compile(r"^# HIDDEN *$", re.M)
+BEFORE_HEADING = re.compile(r"^(?=#{1,2} .)", re.M)
 DEFINITIONS = ast.FunctionDef | ast.ClassDef | ast.Import | ast.ImportFrom
 
 
@@ -39,7 +40,7 @@ class Chapter:
         self.withheld = self.hidden
         self.spans: dict[str, list[int]] = {}  # an exercise's own cells, its statement first
         self.minutes: dict[str, int] = {}
-        self.taken: dict[int, set[int] | None] = {}  # some of a cell's statements, or all (None)
+        self.taken: dict[int, set[int] | None] = {}  # some of a cell's parts, or all (None)
         span: list[int] = []
         current = ""
         for index, cell in enumerate(self.cells):
@@ -64,9 +65,12 @@ class Chapter:
         return next((name for name, span in self.spans.items() if index in span), None)
 
     def text(self, index: int) -> str:
-        """As much of a cell as was taken."""
+        """As much of a cell as was taken: statements, or the text on either side of a heading."""
         if (parts := self.taken[index]) is None:
             return str(self.cells[index].source)
+        if self._heading(index):
+            sides = BEFORE_HEADING.split(self.cells[index].source, maxsplit=1)
+            return "".join(sides[side] for side in sorted(parts)).strip()
         lines = self.cells[index].source.split("\n")
         pieces = []
         for node in (self.code[index][part] for part in sorted(parts)):
@@ -80,10 +84,11 @@ class Chapter:
         statement = self.cells[span[0]].source
         shown = (i for i in range(len(self.cells)) if i not in self.hidden)
         imports = next(i for i in shown if self.cells[i].cell_type == "code" or i in span)
-        wanted = [imports, *span, *self._reading(span[0]), *self._judges(name)]
         needs = {n for found in MENTIONED_EXERCISES.findall(statement) for n in _numbers(found)}
-        for index in wanted:
+        for index in [imports, *span, *self._judges(name)]:
             needs |= self._take(index)
+        for index, side in self._reading(span[0]):
+            needs |= self._take(index, side)
         for quoted in self._quoted_names(statement):
             needs |= self._take_definition(quoted, span[-1] + 1)
         return needs
@@ -129,7 +134,7 @@ class Chapter:
         headings = re.findall(r"^#{1,2} (.+)", cell.source, re.M) if is_lesson else []
         return str(headings[-1]) if headings else ""
 
-    def _reading(self, index: int) -> Iterator[int]:
+    def _reading(self, index: int) -> Iterator[tuple[int, int | None]]:
         """The lesson that leads up to a statement, and the sections and demos that it mentions."""
         statement = self.cells[index].source
         numbers = [n for found in MENTIONED_SECTIONS.findall(statement) for n in _numbers(found)]
@@ -137,10 +142,12 @@ class Chapter:
         mentioned = False
         for i, cell in enumerate(self.cells):
             if heading := self._heading(i):
+                if mentioned and not BEFORE_HEADING.match(cell.source):
+                    yield i, 0  # the end of the section above
                 mentioned = heading.partition(".")[0] in numbers
             demo = "the demo" in statement and i < index and cell.source.startswith("demos.")
             if (mentioned or demo or own <= i < index) and not tag(cell) and not self.owner(i):
-                yield i
+                yield i, 1 if heading else None
 
     def _quoted_names(self, statement: str) -> set[str]:
         """Names in a statement's `code`, other than those of the exercises' own arguments."""

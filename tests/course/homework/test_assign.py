@@ -108,6 +108,20 @@ def test_an_exercise_brings_what_it_leans_on(name, needed):
     assert [words for words in needed if words not in notebook] == []
 
 
+@pytest.mark.parametrize(("mention", "kept"), [("Why?", "C"), ("See section 1.", "ABC")])
+def test_a_section_is_taken_from_its_heading_to_the_next(tmp_path, mention, kept):
+    header = CHAPTERS[0].read_text(encoding="utf-8").partition("# %%")[0]
+    cells = ["Lost.\n#\n# ## 1. One\n#\n# Text A", "Text B\n#\n# ## Exercises\n#\n# Text C"]
+    (path := tmp_path / "mine.py").write_text(
+        header
+        + "".join(f"# %% [markdown]\n# {cell}\n\n" for cell in cells)
+        + f'# %% [markdown] tags=["exercise"]\n# ### Exercise 90.1: why (2 min)\n#\n# {mention}\n'
+    )
+    (chapter,) = selection.select([path], ["90.1"])
+    taken = "\n".join(map(chapter.text, sorted(chapter.taken)))
+    assert "".join(c for c in "ABC" if f"Text {c}" in taken) == kept and "Lost" not in taken
+
+
 def test_an_exercise_brings_no_more_than_that():
     assert "**Time:**" not in text(made("P4.3"))
     assert "records" not in text(made("3.2"))  # the simulation in the cell that defines percentage
