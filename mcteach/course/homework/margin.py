@@ -1,5 +1,6 @@
 """Put rubrics and the causes of flags into a graded notebook, for Formgrader and feedback."""
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from mcteach.course.exercises import read_rubric
 from mcteach.course.homework.inert import as_text
 from mcteach.course.homework.personal import label_of
 
+WIDTH = 88  # characters
+
 
 class Margin(NbGraderPreprocessor):
     """Rubrics are read from source/ as each submission is graded, so release/ never holds one."""
@@ -27,6 +30,7 @@ class Margin(NbGraderPreprocessor):
         for index, cell in reversed(list(enumerate(nb.cells))):
             if not utils.is_grade(cell):
                 continue
+            _wrap_verdict(cell)
             label = label_of(cell)
             text = rubric(models.get(label, ""), cell.metadata.nbgrader.points)
             if causes := cell.metadata.get("mcteach", {}).get("doubts"):
@@ -44,6 +48,20 @@ def rubric(model_answer: str, points: float) -> str:
         return ""
     items = [f"- **{round(worth * points / total, 2):g}**: {text}" for worth, text in lines]
     return "\n".join([f"**Rubric** ({round(points, 2):g} in all)", "", *items])
+
+
+def _wrap_verdict(test: NotebookNode) -> None:
+    """The pages show an output's lines as they are, so a long one would run out of sight."""
+
+    def wrapped(text: str) -> str:
+        lines = text.split("\n")
+        return "\n".join(textwrap.fill(line, WIDTH, break_on_hyphens=False) for line in lines)
+
+    for output in test.get("outputs", []) if "mcteach" in test.metadata else []:
+        if output.output_type == "error":
+            output.traceback = [wrapped(text) for text in output.traceback]
+        elif output.output_type == "stream":
+            output.text = wrapped(output.text)
 
 
 def _note(text: str, label: str) -> NotebookNode:

@@ -250,6 +250,8 @@ def test_rubrics_pictures_and_causes_are_on_the_pages(graded):
     assert "names the cause" in (course / "autograded/ann/quiz/quiz.ipynb").read_text("utf-8")
     assert "names the cause" not in (course / "release/quiz/quiz.ipynb").read_text("utf-8")
     assert [img["src"] for img in page(course, "ann")("img")] == [f"data:image/png;base64,{PNG}"]
+    verdicts = [pre.text for pre in page(course, "bob")("pre") if "Exercise 90." in pre.text]
+    assert verdicts and max(len(line) for text in verdicts for line in text.split("\n")) <= 88
     assert page(course, "bob").text.count("Referred to the marker") == 9
     assert "seeds=" not in page(course, "ann").text and rubric("Because.", 4) == ""
 
