@@ -139,10 +139,9 @@ def main(name: str, size: int, jobs: int, loops: bool) -> None:
         if cli.main(["assign", name, "--course", str(course)]):
             raise SystemExit(1)
         print(f"{name}, {jobs} at a time on {os.cpu_count()} cores:")
-        runs = {}
         for folder, count in [(small, few), (large, size)]:
             right = make_class(course, name, folder, count, loops)
-            runs[count] = result = run(command, folder)
+            result = run(command, folder)
             expected = marks(folder, name, right)
             print(
                 f"{count} submissions: {result.seconds:.0f} s, "
@@ -150,6 +149,14 @@ def main(name: str, size: int, jobs: int, loops: bool) -> None:
                 f"{result.megabytes:.0f} MB, {len(finished(result.lines))} lines of progress.",
                 flush=True,
             )
+            if folder == small:  # straight away, as the machine's speed drifts
+                make_class(course, name, theirs, few, loops)
+                seconds = peer(small, theirs, name)
+                print(
+                    f"nbgrader's own commands on the same {few}: {seconds:.0f} s. "
+                    f"Ours is {seconds / result.seconds:.2f} × as fast (goal: 1.7).",
+                    flush=True,
+                )
 
         make_class(course, name, killed, size, loops)
         regraded, rewritten, missing = resume(command, killed, size)
@@ -159,12 +166,6 @@ def main(name: str, size: int, jobs: int, loops: bool) -> None:
             f"{missing} pages missing, {changed} marks changed.",
             flush=True,
         )
-        make_class(course, name, theirs, few, loops)
-        seconds = peer(small, theirs, name)
-    print(
-        f"nbgrader's own commands, {few} submissions: {seconds:.0f} s. "
-        f"Ours is {seconds / runs[few].seconds:.2f} × as fast (goal: 1.7)."
-    )
     if regraded or rewritten or missing or changed:
         raise SystemExit("The interrupted run lost or repeated work.")
 
