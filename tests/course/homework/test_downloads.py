@@ -152,3 +152,20 @@ def test_a_download_past_the_limits_is_refused_before_it_is_unpacked(tmp_path, m
     with pytest.raises(HomeworkError, match="more than 2 files"):
         listing(zipped(tmp_path / "all.zip", dict.fromkeys("abc", "")))
     assert not any((tmp_path / "scratch").iterdir())
+
+
+@pytest.mark.parametrize(
+    "year",
+    [
+        "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec",
+        "jan feb mrt apr mei jun jul aug sep okt nov dec",
+        "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
+        "Jan Feb März Apr Mai Juni Juli Aug Sept Okt Nov Dez",
+        "jan fev mar abr maio jun jul ago set out nov dez",
+        "ene feb mar abr may jun jul ago sep oct nov dic",
+    ],
+)
+def test_brightspace_attempts_are_dated_in_other_languages(year):
+    files = [f"12-5 - Ann Lee - 2 {month} 2026 0905 - a.ipynb" for month in year.split()]
+    found = layouts.authors(files, "ps02")
+    assert [found[file].time[:10] for file in files] == [f"2026-{m:02}-02" for m in range(1, 13)]

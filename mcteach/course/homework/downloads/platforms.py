@@ -26,7 +26,9 @@ BRIGHTSPACE_FILE = re.compile(
     r"(?P<date>(?:[^\W\d]+\.? \d\d?|\d\d? [^\W\d]+\.?),? \d{4}|\d{4}-\d\d-\d\d),?\s"
     r"(?P<hour>\d\d?)[:_.h]?(?P<minute>\d\d)(?:\s?(?P<half>[AaPp])\.?[Mm]\.?)?(?: ?-.*|\.zip)?"
 )
-MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+# How each month's name begins in English, Dutch, French, German, Portuguese and Spanish.
+MONTHS = ["jan|ene", "f[eé][bv]", "m[aä]r|mrt", "a[bpv]r", "ma[iy]|mei", "jui?n", "jui?l"]
+MONTHS += ["aug|ago|ao[uû]", "se[pt]", "o[cku]t", "nov", "d[eéi][cz]"]
 
 
 def canvas(files: Collection[str]) -> dict[str, Author]:
@@ -96,7 +98,8 @@ def brightspace(files: Collection[str]) -> dict[str, Author]:
 def _brightspace_time(match: re.Match[str]) -> datetime:
     numbers = [int(number) for number in re.findall(r"\d+", match["date"])]
     if word := re.search(r"[^\W\d]+", match["date"]):
-        numbers = [numbers[1], MONTHS.index(word[0][:3].lower()) + 1, numbers[0]]
+        month = [bool(re.match(start, word[0], re.I)) for start in MONTHS].index(True) + 1
+        numbers = [numbers[1], month, numbers[0]]
     hour = int(match["hour"])
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"] in "Pp")
