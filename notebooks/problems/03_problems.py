@@ -14,7 +14,8 @@
 # [Chapter 03](../03_when_importance_sampling_fails.ipynb) showed how a correct program can give a
 # wrong answer with a small error bar. Here you predict that on paper, and work out what truncation
 # costs. Then come three problems in which the obvious proposal fails, each for a different reason,
-# and a trial of the diagnostics and repairs on real data.
+# and a trial of the diagnostics and repairs on real data. You will need the chapter's optional
+# section 6.
 #
 # **Time:** about 2 hours 55 minutes.
 #
@@ -36,7 +37,7 @@ from scipy import special, stats
 #
 # Say that positive terms $T = h\,p/q$ have *tail index* $k$ if $\mathrm{E}_q[T^r]$ is finite for
 # $0 < r < 1/k$ and infinite for $r > 1/k$. If every such moment is finite, $k = 0$. So $k < 1/2$
-# gives a finite variance.
+# gives a finite variance. This is the chapter's Pareto $k$.
 #
 # **(a)** The target is $\mathrm{N}(0, 1)$, the proposal is $\mathrm{N}(0, s^2)$ with $s < 1$, and
 # $h = 1$. Prove that $k = 1 - s^2$.
@@ -123,9 +124,9 @@ mc.check("P3.3", symbol_error)
 # $10^{-3}$.
 #
 # Simulate `n` years, and return the estimate with its MCSE. The SD of your estimate must be at most
-# $3.5/\sqrt n$ times the probability. Exponential tilting is impossible here, as
-# $\mathrm{E}[e^{\theta X}]$ is infinite for every $\theta > 0$. Think first about how such a total
-# comes about.
+# $3.5/\sqrt n$ times the probability. *Exponential tilting*, which multiplies each claim's density
+# by $e^{\theta x}$ and rescales it, is impossible here, as $\mathrm{E}[e^{\theta X}]$ is infinite
+# for every $\theta > 0$. Think first about how such a total comes about.
 
 
 # %% tags=["starter"]

@@ -13,7 +13,7 @@
 #
 # These problems go with [chapter 05](../05_variance_reduction.ipynb). You will prove two of its
 # claims, then meet simulations that are too noisy, and decide what to do about each.
-# **Time:** about 180 minutes.
+# **Time:** about 3 hours.
 #
 # Write each function, then run its check. `mc.hint("P5.1")` and so on give hints, one at a time. Use
 # NumPy and SciPy, but not `scipy.stats.qmc`, and keep the `mc` methods for the last problem. Take

@@ -13,7 +13,7 @@
 #
 # This set practises [chapter 08](../08_reporting_monte_carlo_error.ipynb). You will derive the
 # MCSEs that the chapter only quotes, choose a number of replicates, deal with replicates that fail
-# or run on different machines, and then plan, run and write up a whole simulation study. Allow
+# or run on different machines, and then plan, run and write up a whole simulation study. **Time:**
 # about 3 hours.
 #
 # Replace each `...`, then run the check below it. `mc.hint("P8.1")` gives a first hint, and

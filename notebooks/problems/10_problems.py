@@ -13,7 +13,7 @@
 #
 # These problems go with [chapter 10](../10_quasi_monte_carlo.ipynb). You will prove its error bound
 # and its rates in one dimension, then rework simulations until Sobol' points can help them.
-# **Time:** about 170 minutes.
+# **Time:** about 2 hours 50 minutes.
 #
 # Write each function, then run its check. `mc.hint("P10.1")` and so on give hints, one at a time.
 # Use NumPy and SciPy, including `scipy.stats.qmc`, and keep the `mc` methods for the last problem. A

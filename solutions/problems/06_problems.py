@@ -13,11 +13,12 @@
 #
 # This set follows [chapter 06](../06_approximate_bayesian_computation.ipynb). You will work out the
 # error that a tolerance causes, and why regression can remove it. Then you will fit three models on
-# a small budget of simulations, and test a fourth against a century of the Nile.
+# a small budget of simulations, and test a fourth against a century of the Nile. The chapter's
+# optional section 5 will help.
 #
-# **Time:** about 160 minutes. Write each function, then run its check; `mc.hint("P6.1")` and so on
-# will help. Use NumPy and SciPy in the checked functions, not the `mc` methods. In the last problem
-# you may use anything.
+# **Time:** about 2 hours 40 minutes. Write each function, then run its check; `mc.hint("P6.1")` and
+# so on will help. Use NumPy and SciPy in the checked functions, not the `mc` methods. In the last
+# problem you may use anything.
 
 # %%
 import numpy as np

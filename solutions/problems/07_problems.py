@@ -13,7 +13,8 @@
 #
 # This set follows [chapter 07](../07_permutation_tests.ipynb). You will prove two things that the
 # chapter asserts, work out the right shuffle for two new designs, turn a test into an interval, and
-# ask whether the Nile changed. **Time:** about 3 hours.
+# ask whether the Nile changed, for which you need the chapter's optional part on blocks. **Time:**
+# about 3 hours.
 #
 # Run the check under each function, and `mc.hint("P7.1")`, `mc.hint("P7.1", 2)` and so on if you
 # are stuck. The functions that you hand to a check may use NumPy and SciPy, but no `mc` method and
@@ -222,7 +223,8 @@ mc.check("P7.3", pond_test)
 #
 # Express that as a tail probability over the relabellings that the design allows. Estimate it for
 # column `j` (counted from 0) from `n` random relabellings, as $(b+1)/(n+1)$ with ties counted, and
-# return it with its MCSE. Bonferroni's bound is too cautious to pass.
+# return it with its MCSE. Bonferroni's bound, which multiplies an outcome's own p-value by the
+# number of outcomes, is too cautious to pass.
 
 
 # %% tags=["starter"]

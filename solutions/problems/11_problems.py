@@ -15,7 +15,7 @@
 # sampler keeps its target, design two chains of your own, and write the diagnostics. Then you will
 # fit a model with sixteen parameters to real data, where the obvious sampler fails.
 #
-# **Time:** about 180 minutes. Write each function, then run its check; `mc.hint("P11.1")` and so on
+# **Time:** about 3 hours. Write each function, then run its check; `mc.hint("P11.1")` and so on
 # will help. Use NumPy and SciPy in the checked functions, not the `mc` methods. In the last problem
 # you may use `mc` for the diagnostics.
 
