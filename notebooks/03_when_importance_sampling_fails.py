@@ -117,7 +117,7 @@ x = np.linspace(-6, 6, 400)
 left, right = plots.figure(2)
 plots.densities(x, cauchy.pdf(x), normal.pdf(x), ax=left).set_title("The densities look alike")
 right.semilogy(x, cauchy.pdf(x) / normal.pdf(x), color=plots.BAD)
-right.set(xlabel="x", ylabel="weight p/q", title="Their ratio does not")
+right.set(xlabel="x", ylabel="weight p/q", title="Their ratio explodes")
 plots.show("Cauchy and normal densities look similar, but their ratio passes a million at x = 6.")
 
 # %% [markdown]
@@ -439,6 +439,8 @@ errors = pd.DataFrame(results) - 1
 ax = plots.figure()
 ax.boxplot(errors + 1, tick_labels=errors.columns, medianprops={"color": plots.BAD}, sym=".")
 plots.truth_line(1, ax=ax).set(ylabel="estimate of E[Z²]", yscale="log")
+ax.set_yticks([0.5, 0.7, 1, 2, 4], ["0.5", "0.7", "1", "2", "4"])
+ax.minorticks_off()
 plots.show("Box plots of 500 estimates by each of the five methods, with the truth marked.")
 pd.DataFrame(
     {
@@ -456,7 +458,7 @@ pd.DataFrame(
 #
 # - Resampling changes nothing that matters. The resampled draws *look* like an ordinary sample, but
 #   they hold no more than the weighted ones did, so never apply $\hat\sigma/\sqrt n$ to them. Use
-#   it when a later step needs equal weights.
+#   it when a later step needs equal weights, as in the particle filters of chapter 14.
 # - Truncation and smoothing remove the wild runs. They trade a good deal of variance for some more
 #   bias, and the trade is worth making; which of the two wins depends on the problem. But the
 #   typical run is as low as ever: no reweighting can supply draws from a region that was never
@@ -576,13 +578,14 @@ plots.show("The ESS falls exponentially with dimension, until only a few draws c
 # $d$. Notice too that the measured ESS becomes *optimistic* just when things are worst. It cannot
 # go below 1, and it has not seen the largest weights.
 #
-# Crude Monte Carlo did not mind the dimension, but importance sampling does. Change only the few
-# directions that matter to $h$, and leave the rest as the target has them.
+# Crude Monte Carlo did not mind the dimension, but importance sampling does. When every direction
+# matters, as in most posteriors, turn to the Markov chains of chapter 11. When only a few matter to
+# $h$, change those, and leave the rest as the target has them.
 #
 # But be sure that you know all of those directions. A beam carries 50 independent standard normal
 # loads. It fails if their total exceeds 4 of its SDs, and also if the imbalance between its two
-# halves does. These two are independent, so the chance of failure is almost exactly $2\,\Phi(-4)$.
-# Suppose that we think only of the total, and shift the loads that way.
+# halves does. These two are independent, so the chance of failure is almost exactly
+# $2\,\mathrm{P}(Z > 4)$. Suppose that we think only of the total, and shift the loads that way.
 
 # %%
 total, imbalance = np.ones(50) / np.sqrt(50), np.repeat([1, -1], 25) / np.sqrt(50)

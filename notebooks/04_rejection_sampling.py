@@ -14,7 +14,8 @@
 # You sample five genes and find one copy of an allele. With a flat prior, the posterior density of
 # the allele's frequency $x$ is proportional to $x(1-x)^4$. You would like to feed draws from that
 # posterior into a simulation of the population's future. But underneath, a computer's generator
-# makes only uniform numbers. How do you turn those into draws from a curve of your choosing?
+# makes only uniform numbers (chapter 12 shows how). How do you turn those into draws from a curve
+# of your choosing?
 #
 # Importance sampling would give weighted draws. This chapter gives the real thing: independent,
 # unweighted, and exactly from the target.
@@ -432,9 +433,9 @@ plots.show("The simulated and exact acceptance rates against the dimension, on a
 # <details><summary>Explanation</summary>
 #
 # One in 9,100. In a hundred dimensions it is one in 83 million, and this for a proposal that is
-# nearly right in every direction. Rejection is a tool for one dimension, or a few.
-# `mc.rejection_sample` has a budget of proposals, and stops with advice when it can see that the
-# budget will not be enough.
+# nearly right in every direction. Rejection is a tool for one dimension, or a few (for many, see
+# chapter 11). `mc.rejection_sample` has a budget of proposals, and stops with advice when it can
+# see that the budget will not be enough.
 #
 # </details>
 #
@@ -615,6 +616,6 @@ mc.check("4.4", normal_tail)
 # Casella, *Monte Carlo Statistical Methods*, chapter 2. For production work, `scipy.stats.sampling`
 # builds fast samplers from a density.
 #
-# For homework, try [problem set 04](problems/04_problems.ipynb).
+# **Homework.** [Problem set 04](problems/04_problems.ipynb).
 #
 # Next: [05 · Variance reduction](05_variance_reduction.ipynb).

@@ -16,8 +16,8 @@
 # the computing. Or it takes the same 10,000 years, and a formula for the price of a similar
 # contract, as section 6 shows.
 #
-# The MCSE is $\sigma/\sqrt n$. So far we have mostly worked on $n$. This chapter works on $\sigma$,
-# by putting to use whatever we know about the problem.
+# The MCSE is $\sigma/\sqrt n$, and raising $n$ is the costly way to cut it. This chapter lowers
+# $\sigma$, by putting to use whatever we know about the problem.
 #
 # **By the end of this chapter you can**
 #
@@ -381,7 +381,8 @@ for name, h in [
 
 # %% [markdown]
 # Both expectations are 0. The sum gains enormously, and the product, which is all interaction,
-# gains nothing.
+# gains nothing. [Chapter 10](10_quasi_monte_carlo.ipynb) makes points that are even in several
+# coordinates at once.
 #
 # ## 4. Conditioning
 #
@@ -745,6 +746,6 @@ mc.check("5.5", paired_strata)
 # **Further reading.** Art Owen, *Monte Carlo theory, methods and examples*, chapters 8 and 10.
 # Hammersley and Handscomb, *Monte Carlo Methods* (1964).
 #
-# For homework: [problem set 05](problems/05_problems.ipynb).
+# **Homework.** [Problem set 05](problems/05_problems.ipynb).
 #
 # Next: [06 · Approximate Bayesian computation](06_approximate_bayesian_computation.ipynb).

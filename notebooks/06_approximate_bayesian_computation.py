@@ -274,6 +274,7 @@ for ax, (title, scale) in zip(axes, scalings.items(), strict=True):
     )
     ax.plot(*fit.samples.T, ".", markersize=4)
     ax.set(title=title, xlabel="population mean (g)", ylabel="population SD (g)")
+    ax.locator_params(axis="x", nbins=5)
     print(f"{title}: posterior SD of the population mean {fit.sd(0).brief}")
 plots.show("The kept values of the population mean and SD, with raw and with scaled summaries.")
 
@@ -484,9 +485,9 @@ priors = [stats.uniform(0, 5), stats.uniform(0, 1.5)]
 
 # %% [markdown]
 # The summaries are the fourteen counts themselves, which share a unit and need no scaling. A
-# distance of 100 is a miss of about 27 boys on a typical day. As promised, we use two tolerances.
-# (If you skipped section 5: `mc.abc_smc` aims at the same posterior as rejection, with fewer
-# simulations. Its draws come with `.weights`, as in chapter 02.)
+# distance of 100 is a miss of about 27 boys on a typical day. As section 2 advised, we use two
+# tolerances. (If you skipped section 5: `mc.abc_smc` aims at the same posterior as rejection, with
+# fewer simulations. Its draws come with `.weights`, as in chapter 02.)
 
 # %%
 for epsilon in [150, 100]:
@@ -505,9 +506,10 @@ print(f"    90% credible interval from {low} to {high}")
 # %% [markdown]
 # According to this model, each case at the start infected about four others, and a boy was
 # infectious for about two days. The means move by a few per cent between the tolerances, an error
-# that their MCSEs leave out. The SDs are still shrinking fast, so take those as overestimates,
-# and the interval for $R_0$ as too wide. Its width is our doubt about the epidemic. The MCSE at each
-# end says only how well 500 particles have located that end.
+# that their MCSEs leave out. The SDs are still shrinking fast, so take those as overestimates. The
+# *credible interval* for $R_0$, which holds the middle 90% of its posterior, is likewise too wide.
+# Its width is our doubt about the epidemic. The MCSE at each end says only how well 500 particles
+# have located that end.
 #
 # A posterior always exists, however bad the model is. So make a **posterior predictive check**:
 # simulate new outbreaks from the posterior draws, and see whether the real one looks like one of
@@ -543,7 +545,9 @@ plots.show(
 # That completes the list of ABC's errors. In rising order of how hard they are to see, they come
 # from a finite $n$, from $\varepsilon$, from the summaries, and from the model. It has a limit of
 # size, too: beyond a handful of parameters, near matches become too rare. If you *can* evaluate the
-# likelihood, use it.
+# likelihood, use it, as [chapter 11](11_markov_chain_monte_carlo.ipynb) does. And if you know how
+# noisily a hidden process is observed, [chapter 14](14_particle_filters.ipynb) can estimate its
+# likelihood.
 #
 # ## Exercises
 #
@@ -717,7 +721,7 @@ mc.check("6.5", probability_fair)
 # figure in "Influenza in a boarding school", *British Medical Journal*, 4 March 1978, and published
 # readings differ slightly. For production work, see pyABC in Python, and abc and EasyABC in R.
 #
-# Homework: [problem set 06](problems/06_problems.ipynb) derives the bias from a tolerance, and
+# **Homework.** [Problem set 06](problems/06_problems.ipynb) derives the bias from a tolerance, and
 # practises regression adjustment, working in stages and predictive checks.
 #
 # Next: [07 · Permutation tests](07_permutation_tests.ipynb).

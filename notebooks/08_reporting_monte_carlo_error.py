@@ -105,7 +105,8 @@ mc.proportion((low <= stats.norm.ppf(0.95)) & (stats.norm.ppf(0.95) <= high))
 #
 # Include a scenario that is unkind to your favourite method. Then write one small function to make
 # a data set, and one for each method. A method returns its estimate $\hat\theta$ and the standard
-# error (SE) that it would report to its user.
+# error (SE) that it would report to its user. (Where no formula gives an SE, the bootstrap of
+# chapter 13 can.)
 
 
 # %%
@@ -227,11 +228,12 @@ report
 # Any warnings under the table concern the second row of our list of formulas: skewed estimates make
 # the MCSE of the empirical SE a little optimistic.
 #
-# One row needs a caution. A gamma value very near 0 has a hugely negative log, which enters $s_y^2$
-# squared. So on gamma data the formula's expectation is, strictly, infinite, and so are its bias, SE
-# and MSE. The divergence comes from values below about $10^{-50}$, which no simulation will ever
-# draw. The row describes the formula on the data sets that do occur, and its coverage needs no such
-# caution. As in chapter 03, a simulation says nothing about a tail that it never visits.
+# The last row of the results needs a caution. A gamma value very near 0 has a hugely negative log,
+# which enters $s_y^2$ squared. So on gamma data the formula's expectation is, strictly, infinite,
+# and so are its bias, SE and MSE. The divergence comes from values below about $10^{-50}$, which no
+# simulation will ever draw. The row describes the formula on the data sets that do occur, and its
+# coverage needs no such caution. As in chapter 03, a simulation says nothing about a tail that it
+# never visits.
 #
 # A table is for looking things up. To see the pattern, draw a **lollipop plot**. Each stick runs
 # from the ideal value (no bias, no scatter, 95% coverage) to the estimate, and the brackets mark
@@ -332,7 +334,8 @@ mc.replicate_data(few_counts, first["replicate"], rng=805)
 #
 # The classic mistake is to give every worker the same seed. Four workers then return four copies of
 # one result, and the MCSE, which counts them as new, is half what it should be. Spawn the streams,
-# and never copy a generator.
+# and never copy a generator. [Chapter 12](12_random_numbers.ipynb) shows why adding each worker's
+# number to the seed is unsafe too.
 #
 # ## 5. A worked power study
 #
@@ -663,6 +666,6 @@ mc.check("8.4", critical_value)
 # methods", *Statistics in Medicine* 38 (2019), is the source of ADEMP, these measures and the zip
 # plot. In R, see rsimsum.
 #
-# Homework: [problem set 08](problems/08_problems.ipynb).
+# **Homework.** [Problem set 08](problems/08_problems.ipynb).
 #
 # Next: [09 · Auditing Monte Carlo code](09_auditing_monte_carlo_code.ipynb).

@@ -547,7 +547,7 @@ mc.check("9.7", bad_year)
 # **Further reading.** Morris, White and Crowther (2019), cited in chapter 08, has advice on
 # checking the code of a simulation study.
 #
-# For homework, there is [problem set 09](problems/09_problems.ipynb).
+# **Homework.** [Problem set 09](problems/09_problems.ipynb).
 #
-# That completes the main course. Two further chapters follow, starting with
-# [10 · Quasi-Monte Carlo](10_quasi_monte_carlo.ipynb).
+# That completes the main course. Five further chapters follow, which you can read in any order. The
+# first is [10 · Quasi-Monte Carlo](10_quasi_monte_carlo.ipynb).

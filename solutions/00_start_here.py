@@ -83,7 +83,8 @@ mc.proportion(triangle)
 # ## Seeds and generators
 #
 # Our random numbers came from `rng`, a *generator*: a deterministic recipe whose output passes for
-# random. The *seed*, 1 above, says where the recipe starts.
+# random. The *seed*, 1 above, says where the recipe starts. ([Chapter 12](12_random_numbers.ipynb)
+# shows what the recipe is.)
 #
 # From time to time a box asks you to predict a result. Commit to an answer first, and then click it
 # to see how you did. The output of the cell below a box is folded away: run the cell, or click the
@@ -231,11 +232,12 @@ mc.check("0.1", shortest_piece)
 # | A smooth integral, to high accuracy | quasi-Monte Carlo | [10](10_quasi_monte_carlo.ipynb) (further) |
 # | A posterior in many dimensions | Markov chains | [11](11_markov_chain_monte_carlo.ipynb) (further) |
 # | Where random numbers come from, and draws of other shapes | generators and transformations | [12](12_random_numbers.ipynb) (further; needs only 01) |
-# | The sampling error of a statistic, from one data set | the bootstrap | [13](13_bootstrap.ipynb) (further) |
-# | The likelihood of a hidden process that is seen through noise | particle filters | [14](14_particle_filters.ipynb) (further) |
+# | The sampling error of a statistic, from one data set | the bootstrap | [13](13_bootstrap.ipynb) (further; needs only 01) |
+# | The likelihood of a hidden process that is seen through noise | particle filters | [14](14_particle_filters.ipynb) (further; needs only 01 and 02) |
 #
-# One notation serves throughout. The course's `docs` folder also has a glossary, and a one-page
-# guide to choosing a method.
+# Chapters 01 to 09 are the main course, and the further ones can follow in any order. The symbols
+# below recur throughout. The course's `docs` folder also has a glossary, and a one-page guide to
+# choosing a method.
 #
 # | Symbol | Meaning |
 # | --- | --- |

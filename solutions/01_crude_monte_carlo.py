@@ -59,7 +59,7 @@ from mcteach import demos, plots
 # is finite, and the third asks for more.
 #
 # 1. **It is unbiased.** Each term has expectation $\mu$, so $\mathrm{E}[\hat\mu] = \mu$ for every
-#    $n$.
+#    $n$. (An estimate's *bias* is its expectation minus the truth.)
 # 2. **It converges.** The *weak law of large numbers* says that the chance of missing $\mu$ by more
 #    than any given amount goes to zero. The *strong law* says more: with probability one, the very
 #    run that you are watching settles on $\mu$.
@@ -330,9 +330,9 @@ mc.proportion(copies[100] == 0)
 # Nearly one island in four loses the allele, with no selection against it at all.
 #
 # Test a simulation against an exact answer whenever one can be had. This model has only 201 states,
-# so we can write down the matrix $T$ of the chances of going from $i$ copies to $j$. Row 60 of its
-# $t$-th power is then the exact distribution of $X_t$. (To follow ten genes at once there would be
-# far too many states for a matrix, and the simulation would hardly notice.)
+# so we can write down the *transition matrix* $T$ of the chances of going from $i$ copies to $j$.
+# Row 60 of its $t$-th power is then the exact distribution of $X_t$. (To follow ten genes at once
+# there would be far too many states for a matrix, and the simulation would hardly notice.)
 
 # %%
 states = np.arange(201)
@@ -409,7 +409,7 @@ demos.genetic_drift(size=100, generations=100, n=1_000)
 #
 #    The Wilson interval. With no losses the estimate is $0 \pm 0$, which claims a certainty that we
 #    do not have. Wilson's runs from 0 to 0.0038, and holds the truth both at 20 generations
-#    (0.0018) and at 14 (0.00017). But at 14 a single loss, which about one seed in seven gives,
+#    (0.0018) and at 14 (0.00016). But at 14 a single loss, which about one seed in seven gives,
 #    lifts it just clear of the truth. Even Wilson's can miss too often when less than half a hit is
 #    expected: nothing replaces having enough hits.
 #
@@ -494,7 +494,7 @@ for name, counts in [
 # histories supply most of the answer, which is what a warning about a "heavy tail" means (chapter
 # 03 explains the Pareto $k$ that measures it). We simulated without looking at the data, so nearly
 # all our histories are irrelevant to them: a rare event in disguise. Chapter 02 steers the
-# histories towards the data.
+# histories towards the data, and chapter 14 lets the data do the steering.
 #
 # </details>
 #
@@ -808,6 +808,6 @@ for n in [10, 30, 100, 1000]:
 # Carlo method", *Los Alamos Science*, special issue, 1987. Hammersley and Handscomb, *Monte Carlo
 # Methods* (1964), is the short classic.
 #
-# **Homework:** [problem set 01](problems/01_problems.ipynb).
+# **Homework.** [Problem set 01](problems/01_problems.ipynb).
 #
 # Next: [02 · Importance sampling](02_importance_sampling.ipynb).

@@ -546,7 +546,8 @@ for advantage in [0, 0.06, 0.12]:
 # All three lines estimate the same number, the likelihood under pure drift. The advantage is only a
 # device, and the weights remove it. At $a = 0.12$ the histories follow the data, and the relative
 # error is about 1%, where blind simulation manages only 20% or 30%, and cannot be sure even of
-# that.
+# that. But we had to know which way to steer. The particle filter of
+# [chapter 14](14_particle_filters.ipynb) needs no such insight.
 #
 # ## Exercises
 #

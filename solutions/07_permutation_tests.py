@@ -68,8 +68,8 @@ print(f"{np.sum(np.array(null) <= -9)} of {len(null)} are as low as the one obse
 # as ours. Here it is $3/35 = 0.086$, exactly. It is not the probability that the null hypothesis is
 # true. Its guarantee is this: if we reject the null whenever $p \le \alpha$, then a true null is
 # rejected with probability at most $\alpha$. That probability is called the test's **size**, and a
-# test that keeps the guarantee is *valid*. We use $\alpha = 0.05$. (In this chapter, $p$ is a
-# p-value and not a density.)
+# test that keeps the guarantee is *valid*. We use the *level* $\alpha = 0.05$. (In this chapter,
+# $p$ is a p-value and not a density.)
 #
 # All that we used is that, under the null, every relabelling of the data is as probable as the real
 # one. This property is called **exchangeability**. Random assignment gives it. So does drawing both
@@ -248,7 +248,7 @@ print("≥, allowing for rounding:", np.sum(null >= observed - 1e-9), "of 20")
 # - the *studentised* difference, divided by its standard error,
 #   $\sqrt{\hat\sigma_x^2/n_x + \hat\sigma_y^2/n_y}$;
 # - the ratio of variances;
-# - Kolmogorov–Smirnov, the largest gap between the two samples' cdfs.
+# - Kolmogorov–Smirnov, the largest gap between the two samples' distribution functions (cdfs).
 #
 # > **Predict.** Which of these will tell the samples apart?
 # >
@@ -623,8 +623,9 @@ mc.check("7.4", cage_test)
 # **Further reading.** Ernst, "Permutation methods: a basis for exact inference", *Statistical
 # Science* 19 (2004). Phipson and Smyth, "Permutation p-values should never be zero", *Statistical
 # Applications in Genetics and Molecular Biology* 9 (2010). Each data set's source and licence is in
-# its `.attrs`. For production work, see `scipy.stats.permutation_test`, and coin in R.
+# its `.attrs`. For production work, see `scipy.stats.permutation_test`, and coin in R. To ask how
+# *large* a difference is, see the bootstrap of [chapter 13](13_bootstrap.ipynb).
 #
-# For homework, there is [problem set 07](problems/07_problems.ipynb).
+# **Homework.** [Problem set 07](problems/07_problems.ipynb).
 #
 # Next: [08 · Reporting Monte Carlo error](08_reporting_monte_carlo_error.ipynb).

@@ -234,7 +234,8 @@ for name, error in errors.items():
 #
 # The slope that we fit needs an MCSE, and no formula is at hand. We have $R = 100$ runs. So pick
 # 100 of them at random, with replacement, fit again, and take the SD of the slopes over many such
-# tries. This all-purpose device is called the *bootstrap*.
+# tries. This all-purpose device is the *bootstrap*, the subject of
+# [chapter 13](13_bootstrap.ipynb).
 
 # %%
 sizes, R = 2 ** np.arange(4, 14), 100
@@ -271,7 +272,7 @@ plots.show(
 
 # %% [markdown]
 # Random points give a slope of $-1/2$ for both. For a smooth function, scrambled Sobol' points
-# approach $-3/2$, the rate that chapter 05 got from stratifying in *one* dimension, apart from a
+# approach $-3/2$, the rate that exercise 5.5 got from stratifying in *one* dimension, apart from a
 # factor of $\log n$ to some power. (A measured slope can come out steeper still. Rare scrambles
 # carry much of the squared error, and 100 runs may miss them.) For the disc the slope is $-3/4$.
 # Think of $n$ cells with a point in each. Only the $\sqrt n$ or so that the edge passes through
@@ -340,10 +341,11 @@ demos.even_points(dimension=2, n=256)
 # this the right table gives the right walk.
 #
 # Chapter 05 built the walk step by step, with $z_j$ as the step in month $j$. That $A$ is
-# triangular, and NumPy's `cholesky` finds it. Another choice is by *principal components*. There
-# $z_1$ sets the broad direction of the whole year, $z_2$ its bend, and the later ones add ever
-# finer wiggles. The columns of $A$ are then the covariance matrix's eigenvectors, scaled by the
-# roots of their eigenvalues. If those words are new, the picture below is all that you need.
+# triangular, and is called the *Cholesky factor* (chapter 12 has more on it). Another choice is by
+# *principal components*. There $z_1$ sets the broad direction of the whole year, $z_2$ its bend,
+# and the later ones add ever finer wiggles. The columns of $A$ are then the covariance matrix's
+# eigenvectors, scaled by the roots of their eigenvalues. If those words are new, the picture below
+# is all that you need.
 
 # %%
 times = np.arange(1, 13) / 12
@@ -571,6 +573,6 @@ mc.check("10.4", bridge)
 # **Further reading.** Art Owen, "On dropping the first Sobol' point" (2020), and the documentation
 # of `scipy.stats.qmc`.
 #
-# For homework: [problem set 10](problems/10_problems.ipynb).
+# **Homework.** [Problem set 10](problems/10_problems.ipynb).
 #
 # Next: [11 · Markov chain Monte Carlo](11_markov_chain_monte_carlo.ipynb).

@@ -569,7 +569,7 @@ mc.check("11.4", positive_chain)
 # Analysis* 16 (2021), for the ESS and $\hat R$ used here. ArviZ has these diagnostics for
 # production work.
 #
-# Homework: [problem set 11](problems/11_problems.ipynb) proves that Gibbs sampling keeps its
+# **Homework.** [Problem set 11](problems/11_problems.ipynb) proves that Gibbs sampling keeps its
 # target, and uses it, with the ESS and $\hat R$, to fit a hierarchical model to real data.
 #
 # Next: [12 · Random numbers](12_random_numbers.ipynb).
