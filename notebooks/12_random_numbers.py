@@ -539,12 +539,15 @@ def ring(inner, outer, n, rng):
 mc.check("12.3", ring)
 
 # %% [markdown] tags=["exercise"]
-# ### Exercise 12.4: parts that wear out together (12 min, stretch)
+# ### Exercise 12.4: returned under warranty (15 min, stretch)
 #
-# A machine has $d$ parts. Part $j$ has an exponential lifetime, with $F(t) = 1 - e^{-t/\mu_j}$, and
-# the $\mu_j$ are in the array `means`. The lifetimes are joined by a Gaussian copula, whose normals
-# have the $d \times d$ correlation matrix `corr`. Simulate `n` independent machines. Then test a
-# column yourself, with `stats.kstest`: SciPy's name for this $F$ is `stats.expon(scale=mean).cdf`.
+# A machine has $d \ge 2$ parts. Part $j$ has an exponential lifetime in hours, with
+# $F(t) = 1 - e^{-t/\mu_j}$, and the $\mu_j$ are in the array `means`. The lifetimes are joined by a
+# Gaussian copula, whose normals have the $d \times d$ correlation matrix `corr`.
+#
+# A machine is returned if part 0 fails within its first hour, and the maker wonders whether its other
+# parts are worth keeping. Simulate all $d$ lifetimes for `n` independent *returned* machines. As
+# $\mu_0$ may be anything from 1 to a million, you cannot simulate every machine and wait for returns.
 #
 # <details><summary>Stuck, or finished?</summary>
 #
@@ -556,10 +559,8 @@ mc.check("12.3", ring)
 
 # %% tags=["starter"]
 def lifetimes(means, corr, n, rng):
-    """Return an array of shape (n, d), with one machine's lifetimes in each row."""
-    z = rng.normal(size=(n, len(means)))
-    x = ...  # correlated normals
-    return ...
+    """Return an array of shape (n, d), with one returned machine's lifetimes in each row."""
+    ...  # your code here
 
 
 # %% tags=["check"]

@@ -533,29 +533,43 @@ mc.check("12.3", ring)
 # to fit between the radii would leave the inner edge almost bare.
 
 # %% [markdown] tags=["exercise"]
-# ### Exercise 12.4: parts that wear out together (12 min, stretch)
+# ### Exercise 12.4: returned under warranty (15 min, stretch)
 #
-# A machine has $d$ parts. Part $j$ has an exponential lifetime, with $F(t) = 1 - e^{-t/\mu_j}$, and
-# the $\mu_j$ are in the array `means`. The lifetimes are joined by a Gaussian copula, whose normals
-# have the $d \times d$ correlation matrix `corr`. Simulate `n` independent machines. Then test a
-# column yourself, with `stats.kstest`: SciPy's name for this $F$ is `stats.expon(scale=mean).cdf`.
+# A machine has $d \ge 2$ parts. Part $j$ has an exponential lifetime in hours, with
+# $F(t) = 1 - e^{-t/\mu_j}$, and the $\mu_j$ are in the array `means`. The lifetimes are joined by a
+# Gaussian copula, whose normals have the $d \times d$ correlation matrix `corr`.
+#
+# A machine is returned if part 0 fails within its first hour, and the maker wonders whether its other
+# parts are worth keeping. Simulate all $d$ lifetimes for `n` independent *returned* machines. As
+# $\mu_0$ may be anything from 1 to a million, you cannot simulate every machine and wait for returns.
 
 
 # %% tags=["starter"]
 def lifetimes(means, corr, n, rng):
-    """Return an array of shape (n, d), with one machine's lifetimes in each row."""
+    """Return an array of shape (n, d), with one returned machine's lifetimes in each row."""
+    # BEGIN SOLUTION
     z = rng.normal(size=(n, len(means)))
-    x = z @ np.linalg.cholesky(corr).T  # SOLUTION: correlated normals
-    return -means * np.log(stats.norm.sf(x))  # SOLUTION
+    returned = 1 - np.exp(-1 / means[0])
+    z[:, 0] = stats.norm.ppf(returned * rng.random(n))
+    x = z @ np.linalg.cholesky(corr).T
+    return -means * np.log(stats.norm.sf(x))
+    # END SOLUTION
 
 
 # %% tags=["check"]
 mc.check("12.4", lifetimes)
 
+# %% tags=["solution"]
+means, corr = np.array([1e4, 1e4]), np.array([[1, 0.5], [0.5, 1]])
+hours = lifetimes(means, corr, 10_000, np.random.default_rng(1214))
+print("mean life of part 1 in a returned machine:", mc.mean(hours[:, 1]).brief)
+
 # %% [markdown] tags=["solution"]
-# Inversion gives $t = -\mu_j \log(1 - \Phi(x))$, and `stats.norm.sf` finds $1 - \Phi$ without
-# rounding it to zero in the far tail. Test every column: multiplying by the wrong matrix can spoil
-# some and spare others.
+# Part 0 fails within the hour when its uniform is below $F(1)$, so draw that uniform from
+# $(0, F(1))$. The Cholesky factor is lower triangular, so part 0's normal is $Z_0$ itself. The
+# condition thus says nothing about the other $Z_j$, which we draw as usual, and the factor passes the
+# bad news on. Here a part that should last 10,000 hours averages only about 800. Overwriting column 0
+# *after* the multiplication would leave the other parts as good as new.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 12.5: it passed every test (5 min, in words)

@@ -21,7 +21,7 @@
 #
 # - find the standard error of a statistic by resampling the data;
 # - tell sampling error from Monte Carlo error, and choose the number of resamples;
-# - build four kinds of bootstrap interval, and measure how often they cover;
+# - compare four kinds of bootstrap interval, by measuring how often they cover;
 # - resample groups, pairs and time series in the way that they arose;
 # - recognise a statistic for which resampling fails.
 #
@@ -33,7 +33,7 @@
 # %%
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import stats
 
 import mcteach as mc
 from mcteach import datasets, demos, plots
@@ -199,53 +199,42 @@ demos.resampling(n=20, resamples=100)
 # $[\hat\theta - t^*_{0.975}\,\text{SE},\ \hat\theta - t^*_{0.025}\,\text{SE}]$. We have made our own
 # $t$ table, for these data.
 #
-# **BCa**, for "bias-corrected and accelerated". Use the percentile interval, but move each level $p$ to
-#
-# $$\Phi\left(z_0 + \frac{z_0 + z_p}{1 - a\,(z_0 + z_p)}\right), \qquad a = \frac{\sum d_i^3}{6\,(\sum d_i^2)^{3/2}} .$$
-#
-# Here $\Phi$ is the normal distribution function, $\Phi(z_p) = p$, and $\Phi(z_0)$ is the share of
-# replicates below $\hat\theta$. The number $a$ allows for an SE that changes with $\theta$. It comes
-# from the influence $d_i$ of each observation, which for the mean is $x_i - \bar x$. We take this
-# formula on trust, but see that $z_0 = a = 0$ moves nothing.
+# **BCa**, for "bias-corrected and accelerated". Take two quantiles of the replicates, as the
+# percentile interval does, but move their levels. One correction allows for replicates that fall
+# more often on one side of $\hat\theta$, and another for an SE that changes with $\theta$. You will
+# build it in problem P13.6. Here we take it from `scipy.stats.bootstrap`, the tool for real work,
+# which accepts any statistic. That has the percentile and basic intervals too, but not the studentised.
 
 
 # %%
 def intervals(x, B, rng):
-    """Four 95% intervals for the mean, from the same B resamples."""
-    resamples, p = resample(x, B, rng), np.array([0.025, 0.975])
+    """Four 95% intervals for the mean."""
+    resamples, p = resample(x, B, rng), [0.025, 0.975]
     estimate, replicates = x.mean(), resamples.mean(axis=1)
     t = (replicates - estimate) / resamples.std(axis=1)  # the √n in each SE cancels below
-    z0 = special.ndtri(np.mean(replicates < estimate))  # ndtr is Φ, and ndtri undoes it
-    d = x - estimate
-    a, z = np.sum(d**3) / (6 * np.sum(d**2) ** 1.5), z0 + special.ndtri(p)
     percentile = np.quantile(replicates, p)
     return {
         "percentile": percentile,
         "basic": 2 * estimate - percentile[::-1],
         "studentised": estimate - np.quantile(t, p)[::-1] * x.std(),
-        "BCa": np.quantile(replicates, special.ndtr(z0 + z / (1 - a * z))),
+        "BCa": stats.bootstrap((x,), np.mean, n_resamples=B, rng=rng).confidence_interval,
     }
 
 
 # %% [markdown]
-# For real work there is `scipy.stats.bootstrap`, which takes any statistic and gives BCa by default.
-# It has the percentile and basic intervals too, but not the studentised. We run ours and SciPy's
-# ten times each, to give every end an MCSE.
+# We run all four ten times on the strikes, to give every end an MCSE.
 
 # %%
 rng = np.random.default_rng(1303)
 runs = [intervals(days, 2999, rng) for _ in range(10)]
-for run in runs:
-    result = stats.bootstrap((days,), np.mean, n_resamples=2999, rng=rng)
-    run["SciPy's BCa"] = result.confidence_interval
 for name in runs[0]:
     low, high = np.transpose([run[name] for run in runs])
     print(f"{name:12} from {mc.mean(low).brief:16} to {mc.mean(high).brief}")
 
 # %% [markdown]
-# The two BCa intervals are within about two MCSEs of each other. The four methods are not: their
-# upper ends span some three days. To choose, we need a case in which we know the truth.
-# Strike lengths look roughly exponential, so let us try them on exponential samples.
+# The methods differ by far more than their MCSEs: their upper ends span some three days. To choose,
+# we need a case in which we know the truth. Strike lengths look roughly exponential, so let us try
+# them on exponential samples.
 #
 # > **Predict.** We draw 2,000 samples of 20 exponentials, and make the four 95% intervals from each.
 # > Which covers the true mean most nearly 95% of the time?
@@ -453,28 +442,33 @@ print("bias, controlled:", mc.mean(errors - linear).brief)
 # function so that it stands without the lesson's code.
 
 # %% [markdown] tags=["exercise"]
-# ### Exercise 13.1: plan the resamples (5 min)
+# ### Exercise 13.1: plan the resamples (8 min)
 #
-# The array `pilot` holds a few thousand replicates of a statistic. How many resamples $B$ would
-# make the MCSE of its bootstrap SE a given `share` of that SE, such as 0.01? Use
-# $\text{MCSE} = \text{SE}\sqrt{(\kappa - 1)/(4B)}$, where $\kappa$ is the pilot's kurtosis, which is
-# 3 for a normal. You need not round.
+# Section 2's "nearly 3,000 resamples" for the end of an interval assumed normal replicates. Yours may
+# be skewed, and the array `pilot` holds a few thousand of them. How many resamples $B$ would make the
+# MCSE of the *upper* end of the 95% percentile interval a given `share` of the bootstrap SE, such as
+# 0.05? Treat the replicates as evenly spread between the pilot's 0.965- and 0.985-quantiles. You need
+# not round.
 
 
 # %% tags=["starter"]
 def resamples_needed(pilot, share):
-    """Return the B for which MCSE / SE equals share."""
-    kurtosis = np.mean((pilot - pilot.mean()) ** 4) / pilot.var() ** 2  # SOLUTION
-    B = (kurtosis - 1) / (4 * share**2)  # SOLUTION
-    return B
+    """Return the B for which the upper end's MCSE, over the SE, equals share."""
+    # BEGIN SOLUTION
+    low, high = np.quantile(pilot, [0.965, 0.985])
+    density = 0.02 / (high - low)
+    return 0.975 * 0.025 / (density * share * pilot.std()) ** 2
+    # END SOLUTION
 
 
 # %% tags=["check"]
 mc.check("13.1", resamples_needed)
 
 # %% [markdown] tags=["solution"]
-# For normal replicates, 1% takes 5,000 resamples. That is seldom worth having: the ideal bootstrap
-# SE is itself an estimate from $n$ values, and for the mean strike it is uncertain by over 10%.
+# That stretch holds 2% of the replicates, so the density there is 0.02 over its width. Now set
+# $\sqrt{p(1 - p)/B}$, divided by the density, equal to the share of the SE. A long tail is thinly
+# filled, and its quantiles are costly: exponential replicates need over five times as many resamples
+# as normal ones. The width rests on few replicates, so treat $B$ as a rough guide.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 13.2: two groups (8 min)
@@ -532,20 +526,27 @@ print(f"Student's t: {days.mean() + stats.t.ppf(0.95, 61) * stats.sem(days):.2f}
 # is the long one, and the limit is above the one from Student's table.
 
 # %% [markdown] tags=["exercise"]
-# ### Exercise 13.4: pairs in time (12 min, stretch)
+# ### Exercise 13.4: blocks of random length (15 min, stretch)
 #
-# A shop records its `sales` and `visitors` on each of $n$ consecutive days. Busy days come in
-# spells. Return the bootstrap SE of `sales.sum() / visitors.sum()`, from `B` resamples. Use blocks
-# of `length` days that start anywhere and wrap round the end, and trim each resample to $n$ days.
+# A shop records its `sales` and `visitors` on each of $n$ consecutive days, and busy days come in
+# spells. Section 4's blocks would break those spells at the same places in every resample. The
+# *stationary bootstrap* favours no place: after each day the block ends with one fixed chance, however
+# long it has run. That chance makes the mean length of a block `length` days, which is at least 1 and
+# need not be whole.
+#
+# As before, each block starts on any of the $n$ days and wraps round the end, and a resample stops at
+# $n$ days. Return the SE of `sales.sum() / visitors.sum()`, from `B` such resamples.
 
 
 # %% tags=["starter"]
 def ratio_se(sales, visitors, length, B, rng):
-    """Return the block-bootstrap SE of the sales per visitor."""
+    """Return the stationary bootstrap's SE of the sales per visitor."""
     # BEGIN SOLUTION
     n = len(sales)
-    starts = rng.integers(n, size=(B, int(np.ceil(n / length))))
-    places = (np.repeat(starts, length, axis=1)[:, :n] + np.arange(n) % length) % n
+    places = rng.integers(n, size=(B, n))  # where a new block would start
+    for i in range(1, n):
+        goes_on = rng.random(B) > 1 / length
+        places[goes_on, i] = (places[goes_on, i - 1] + 1) % n
     return np.std(sales[places].sum(axis=1) / visitors[places].sum(axis=1), ddof=1)
     # END SOLUTION
 
@@ -554,8 +555,10 @@ def ratio_se(sales, visitors, length, B, rng):
 mc.check("13.4", ratio_se)
 
 # %% [markdown] tags=["solution"]
-# Resample the *day numbers* in blocks, and use them for both series. That keeps both kinds of
-# dependence: between the columns, and from each day to the next.
+# A block that ends with chance $p$ after each day has a geometric length, with mean $1/p$. We need
+# not draw the lengths: grow all $B$ resamples a day at a time, and let each either go on or jump. The
+# same day numbers serve both series, which keeps both kinds of dependence: between the columns, and
+# from each day to the next.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 13.5: referee a report (8 min, in words)
@@ -603,7 +606,7 @@ mc.check("13.4", ratio_se)
 # explains BCa. Davison and Hinkley, *Bootstrap Methods and their Application* (1997), on which R's
 # `boot` package is based. In Python use `scipy.stats.bootstrap`, with `paired=True` for pairs.
 #
-# **Homework.** [Problem set 13](problems/13_problems.ipynb) has exact bootstraps, clusters, and a
-# trial of the intervals on a real population.
+# **Homework.** [Problem set 13](problems/13_problems.ipynb) has exact bootstraps and clusters, and has
+# you build the BCa interval and try it on a real population.
 #
 # Next: [14 · Particle filters](14_particle_filters.ipynb).

@@ -12,11 +12,11 @@
 # # Problem set 13 · The bootstrap
 #
 # These problems go with [chapter 13](../13_bootstrap.ipynb). You will work out two bootstraps with
-# no simulation, design three more, and put the intervals on trial in a real population. Problem
-# P13.4 draws on the chapter's optional section 6. **Time:** about 160 minutes.
+# no simulation, and design three more. Then you will build the BCa interval, and put it on trial in a
+# real population. Problem P13.4 draws on the chapter's optional section 6. **Time:** about 180 minutes.
 #
 # Write each function, then run its check. `mc.hint("P13.1")` and so on give hints, one at a time.
-# Use NumPy and SciPy, and keep `stats.bootstrap` and the `mc` methods for the last problem. Take
+# Use NumPy and SciPy, but keep `stats.bootstrap` and the `mc` methods out of checked functions. Take
 # every draw from the `rng` passed in.
 
 # %%
@@ -157,24 +157,50 @@ def dust_limit(x, p, level, B, rng):
 mc.check("P13.5", dust_limit)
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P13.6: intervals on trial in a real population (40 min, in words)
+# ### Problem P13.6: build BCa, and put it on trial (60 min, in words)
 #
-# `datasets.load("randhie_visits")` tallies 20,190 records from the RAND Health Insurance Experiment:
-# each number of `visits` to a doctor, and how many `records` have it. Treat these as a population,
-# whose mean you therefore know. A planner will see only $n$ independent draws from it, and wants a 95%
-# interval for the mean. A limit that is too *low* would leave her clinics short of staff.
+# Each end of the BCa interval is a quantile of the replicates. Where the percentile interval uses
+# the level $p$, such as 0.025 or 0.975, BCa uses
 #
-# For $n = 25$ and $n = 100$, compare Student's $t$ interval with the percentile, basic and
-# studentised bootstrap intervals. (The basic interval is the percentile interval reflected about
-# $\bar x$. The studentised is $\bar x - t^*_{0.975}\,\text{SE}$ to $\bar x - t^*_{0.025}\,\text{SE}$,
-# where $t^* = (\bar x^* - \bar x)/\text{SE}^*$ and each SE is its sample's SD over $\sqrt n$.) Use
-# enough samples for each coverage to have an MCSE of about 0.01 or less.
+# $$\Phi\left(z_0 + \frac{z_0 + z_p}{1 - a\,(z_0 + z_p)}\right), \qquad a = \frac{\sum d_i^3}{6\,(\sum d_i^2)^{3/2}} .$$
 #
-# Write a report of about 200 words. Give the misses on each side, the widths, and the gain of the best
-# method over Student's, all with MCSEs. Recommend a method. Would more resamples help?
+# Here $\Phi$ is the standard normal distribution function, and $\Phi(z_p) = p$.
+#
+# - The *bias correction* $z_0$ makes $\Phi(z_0)$ the share of replicates below $\hat\theta$. If some
+#   equal $\hat\theta$, use the share that you would expect if a fair coin settled each tie.
+# - The *acceleration* $a$ comes from the *jackknife*: the $n$ values of the statistic with one
+#   observation left out. The influence $d_i$ is the gap between the $i$th of these and their mean. Its
+#   sign must be such that, when the statistic is the mean, $d_i$ is a positive multiple of $x_i - \bar x$.
+#
+# (a) Write `bca_interval`, for a two-sided `level` such as 0.95. The function `statistic` turns a
+# one-dimensional array into a number, and `replicates` holds its values in resamples of `x`. The
+# jackknife values are not all equal. To test yours, give it the `bootstrap_distribution` of a result
+# from `stats.bootstrap`, and compare it with that result's interval. Try counts too.
+#
+# (b) `datasets.load("randhie_visits")` tallies 20,190 records from the RAND Health Insurance
+# Experiment: each number of `visits` to a doctor, and how many `records` have it. Treat these as a
+# population. A planner sees 30 independent draws from it, and wants 95% intervals for two measures of
+# how unevenly people use a doctor. One is the SD, `np.std`. The other is Gini's coefficient, which for
+# sorted values $x_1 \le \dots \le x_n$ is $\sum (2i - n - 1)\,x_i \big/ \big(n \sum x_i\big)$. For each:
+#
+# 1. How often do the percentile and BCa intervals cover, and on which side do they miss?
+# 2. Which of BCa's two corrections does more? Design a comparison that shows it.
+# 3. Could some cleverer choice of levels bring the coverage to 95%? Settle this by a measurement.
+#
+# Use 1,000 samples, with 999 resamples of each. Report in about 200 words, with MCSEs, and advise her.
+
 
 # %% tags=["starter"]
-...  # your study
+def bca_interval(x, statistic, replicates, level):
+    """Return (low, high), the ends of the BCa interval."""
+    ...  # your code here
+
+
+# %% tags=["check"]
+mc.check("P13.6", bca_interval)
+
+# %% tags=["starter"]
+...  # your study for part (b)
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

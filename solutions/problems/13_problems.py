@@ -12,11 +12,11 @@
 # # Problem set 13 · The bootstrap
 #
 # These problems go with [chapter 13](../13_bootstrap.ipynb). You will work out two bootstraps with
-# no simulation, design three more, and put the intervals on trial in a real population. Problem
-# P13.4 draws on the chapter's optional section 6. **Time:** about 160 minutes.
+# no simulation, and design three more. Then you will build the BCa interval, and put it on trial in a
+# real population. Problem P13.4 draws on the chapter's optional section 6. **Time:** about 180 minutes.
 #
 # Write each function, then run its check. `mc.hint("P13.1")` and so on give hints, one at a time.
-# Use NumPy and SciPy, and keep `stats.bootstrap` and the `mc` methods for the last problem. Take
+# Use NumPy and SciPy, but keep `stats.bootstrap` and the `mc` methods out of checked functions. Take
 # every draw from the `rng` passed in.
 
 # %%
@@ -256,43 +256,92 @@ print("coverage of the 90% limit:", mc.proportion(covers).brief)
 # price is the model: eight readings can say little about whether the tail is log-normal.
 
 # %% [markdown] tags=["exercise"]
-# ### Problem P13.6: intervals on trial in a real population (40 min, in words)
+# ### Problem P13.6: build BCa, and put it on trial (60 min, in words)
 #
-# `datasets.load("randhie_visits")` tallies 20,190 records from the RAND Health Insurance Experiment:
-# each number of `visits` to a doctor, and how many `records` have it. Treat these as a population,
-# whose mean you therefore know. A planner will see only $n$ independent draws from it, and wants a 95%
-# interval for the mean. A limit that is too *low* would leave her clinics short of staff.
+# Each end of the BCa interval is a quantile of the replicates. Where the percentile interval uses
+# the level $p$, such as 0.025 or 0.975, BCa uses
 #
-# For $n = 25$ and $n = 100$, compare Student's $t$ interval with the percentile, basic and
-# studentised bootstrap intervals. (The basic interval is the percentile interval reflected about
-# $\bar x$. The studentised is $\bar x - t^*_{0.975}\,\text{SE}$ to $\bar x - t^*_{0.025}\,\text{SE}$,
-# where $t^* = (\bar x^* - \bar x)/\text{SE}^*$ and each SE is its sample's SD over $\sqrt n$.) Use
-# enough samples for each coverage to have an MCSE of about 0.01 or less.
+# $$\Phi\left(z_0 + \frac{z_0 + z_p}{1 - a\,(z_0 + z_p)}\right), \qquad a = \frac{\sum d_i^3}{6\,(\sum d_i^2)^{3/2}} .$$
 #
-# Write a report of about 200 words. Give the misses on each side, the widths, and the gain of the best
-# method over Student's, all with MCSEs. Recommend a method. Would more resamples help?
+# Here $\Phi$ is the standard normal distribution function, and $\Phi(z_p) = p$.
+#
+# - The *bias correction* $z_0$ makes $\Phi(z_0)$ the share of replicates below $\hat\theta$. If some
+#   equal $\hat\theta$, use the share that you would expect if a fair coin settled each tie.
+# - The *acceleration* $a$ comes from the *jackknife*: the $n$ values of the statistic with one
+#   observation left out. The influence $d_i$ is the gap between the $i$th of these and their mean. Its
+#   sign must be such that, when the statistic is the mean, $d_i$ is a positive multiple of $x_i - \bar x$.
+#
+# (a) Write `bca_interval`, for a two-sided `level` such as 0.95. The function `statistic` turns a
+# one-dimensional array into a number, and `replicates` holds its values in resamples of `x`. The
+# jackknife values are not all equal. To test yours, give it the `bootstrap_distribution` of a result
+# from `stats.bootstrap`, and compare it with that result's interval. Try counts too.
+#
+# (b) `datasets.load("randhie_visits")` tallies 20,190 records from the RAND Health Insurance
+# Experiment: each number of `visits` to a doctor, and how many `records` have it. Treat these as a
+# population. A planner sees 30 independent draws from it, and wants 95% intervals for two measures of
+# how unevenly people use a doctor. One is the SD, `np.std`. The other is Gini's coefficient, which for
+# sorted values $x_1 \le \dots \le x_n$ is $\sum (2i - n - 1)\,x_i \big/ \big(n \sum x_i\big)$. For each:
+#
+# 1. How often do the percentile and BCa intervals cover, and on which side do they miss?
+# 2. Which of BCa's two corrections does more? Design a comparison that shows it.
+# 3. Could some cleverer choice of levels bring the coverage to 95%? Settle this by a measurement.
+#
+# Use 1,000 samples, with 999 resamples of each. Report in about 200 words, with MCSEs, and advise her.
 
 
 # %% tags=["starter"]
-# BEGIN SOLUTION: your study
+def bca_interval(x, statistic, replicates, level):
+    """Return (low, high), the ends of the BCa interval."""
+    # BEGIN SOLUTION
+    estimate = statistic(x)
+    z0 = special.ndtri(np.mean(replicates < estimate) + np.mean(replicates == estimate) / 2)
+    left_out = np.array([statistic(np.delete(x, i)) for i in range(len(x))])
+    d = left_out.mean() - left_out
+    a = np.sum(d**3) / (6 * np.sum(d**2) ** 1.5)
+    z = z0 + special.ndtri([(1 - level) / 2, (1 + level) / 2])
+    return tuple(np.quantile(replicates, special.ndtr(z0 + z / (1 - a * z))))
+    # END SOLUTION
+
+
+# %% tags=["check"]
+mc.check("P13.6", bca_interval)
+
+# %% tags=["solution"]
+counts = np.array([0.0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 3, 7])  # illustrative
+result = stats.bootstrap((counts,), np.mean, rng=np.random.default_rng(1354))
+ours = bca_interval(counts, np.mean, result.bootstrap_distribution, 0.95)
+print("the same as SciPy's:", np.allclose(ours, result.confidence_interval))
+print("replicates that tie:", mc.proportion(result.bootstrap_distribution == counts.mean()).brief)
+
+# %% [markdown] tags=["solution"]
+# Leaving out $x_i$ changes a mean by $-(x_i - \bar x)/(n - 1)$, so $d_i$ is the jackknife's mean
+# *minus* its $i$th value. The other order reverses $a$, and shortens the arm that should be long. Ties
+# count as half. Counting none as below would find a bias even in symmetric replicates, and drag both
+# ends down.
+
+# %% tags=["starter"]
+# BEGIN SOLUTION: your study for part (b)
 table = datasets.load("randhie_visits")
 population = np.repeat(table["visits"].to_numpy(float), table["records"].to_numpy(np.intp))
-truth = population.mean()
-print(f"mean {truth:.2f}, SD {population.std():.2f}, skewness {stats.skew(population):.1f}")
+z_p = special.ndtri([0.025, 0.975])
+methods = ["percentile", "z0 alone", "a alone", "BCa", "all replicates"]
 
 
-def four_intervals(x, rng):
-    resamples = rng.choice(x, (999, len(x)))
-    means = resamples.mean(axis=1)
-    with np.errstate(divide="ignore"):  # a resample of nothing but zeros has t = −∞
-        t = (means - x.mean()) / resamples.std(axis=1)
-    percentile = np.quantile(means, [0.025, 0.975], method="weibull")  # the 25th and 975th of 999
-    return [
-        x.mean() + special.stdtrit(len(x) - 1, [0.025, 0.975]) * x.std() / np.sqrt(len(x) - 1),
-        percentile,
-        x.mean() - np.quantile(t, [0.975, 0.025], method="weibull") * x.std(),
-        2 * x.mean() - percentile[::-1],
-    ]
+def gini(x, axis=-1):
+    n = x.shape[axis]
+    return np.sort(x, axis) @ (2 * np.arange(1, n + 1) - n - 1) / (n * x.sum(axis))
+
+
+def five_intervals(x, statistic, rng):
+    """Part (a) again, with each correction switched off in turn, and then the widest levels."""
+    replicates, n = statistic(rng.choice(x, (999, len(x))), axis=-1), len(x)
+    z0 = special.ndtri(np.mean(1 + np.sign(statistic(x) - replicates)) / 2)
+    left_out = statistic(np.tile(x, (n, 1))[~np.eye(n, dtype=bool)].reshape(n, -1), axis=-1)
+    d = left_out.mean() - left_out
+    a = np.sum(d**3) / (6 * np.sum(d**2) ** 1.5)
+    kept = [(0, 0), (z0, 0), (0, a), (z0, a)]
+    levels = [special.ndtr(b + (b + z_p) / (1 - c * (b + z_p))) for b, c in kept]
+    return np.quantile(replicates, [*levels, [0, 1]])
 
 
 def share(hits):
@@ -302,45 +351,52 @@ def share(hits):
 
 
 rng, rows = np.random.default_rng(1353), {}
-for n in [25, 100]:
-    low, high = np.transpose([four_intervals(x, rng) for x in rng.choice(population, (1000, n))])
-    covers = (low <= truth) & (truth <= high)
-    for i, name in enumerate(["Student's t", "percentile", "studentised", "basic"]):
-        rows[n, name] = {
-            "covers": share(covers[i]),
+samples = rng.choice(population, (1000, 30))
+for name, statistic in [("Gini", gini), ("SD", np.std)]:
+    truth = statistic(population)
+    low, high = np.transpose([five_intervals(x, statistic, rng) for x in samples])
+    covers = ((low <= truth) & (truth <= high)).astype(float)
+    for i, method in enumerate(methods):
+        rows[name, method] = {
+            "covers": share(covers[i] == 1),
             "too low": share(high[i] < truth),
             "too high": share(low[i] > truth),
-            "mean width": mc.mean(high[i] - low[i]).brief,
+            "gain": mc.mean(covers[i] - covers[0]).brief if i else "",  # paired, sample by sample
         }
-    gain = mc.mean(covers[2].astype(float) - covers[0])  # paired, as the samples are shared
-    print(f"n = {n}: studentised coverage minus Student's,", gain.brief)
+    print(
+        f"{name}, truly {truth:.3f}: z0 alone minus a alone,", mc.mean(covers[1] - covers[2]).brief
+    )
 print(pd.DataFrame(rows).T.to_string())
 # END SOLUTION
 
 # %% [markdown] tags=["written"]
-# The population has mean 2.86 and skewness 4.8. I drew 1,000 samples of each size, and made all four
-# intervals from each, with 999 resamples. The figures below are rounded from the table.
+# The population has a Gini coefficient of 0.642 and an SD of 4.50. I made every interval from the same
+# samples and replicates, so gains have paired MCSEs. The figures below are rounded from the table.
 #
-# At $n = 25$, Student's and the percentile interval both cover about 90% of the time (MCSE 1 point).
-# Nearly all their misses are too low: about one sample in ten (MCSE 1 point), where one in forty was
-# promised. A sample without any of the rare heavy users has both a low mean and a small SD. The
-# basic interval does worse still: reflection puts its longer arm on the low side, where it is not needed.
+# For Gini's coefficient the percentile interval covers about 86% of the time, and BCa about 91% (MCSEs
+# 1 point). For the SD they cover only about 54% and 61% (MCSEs 1.6). Nearly all the percentile
+# interval's misses are too low, and so are most of BCa's. A sample without the rare heavy users looks
+# both more even and more certain than it should.
 #
-# The studentised interval covers 94 or 95% (MCSE 0.7). Compared on the same samples, it gains about 4
-# points on Student's (MCSE 0.8). It pays in width, at about 4.4 visits (MCSE 0.12) against 3.2 (MCSE
-# 0.05). At $n = 100$ the gain is 2 or 3 points (MCSE 0.7), and the widths are about 1.9 and 1.7 (MCSEs
-# under 0.03).
+# To separate the corrections I set each to 0 in turn. For Gini's coefficient, $z_0$ alone gains about 4
+# points (MCSE 0.9) and $a$ alone about 1 (MCSE 0.4): the estimate is biased low, and its replicates
+# show it. For the SD the acceleration does more, with about 5 points against 3 (MCSEs 0.7), as one
+# large value has most of the influence.
 #
-# I recommend the studentised interval, with a warning: at both sizes it is still too low about 4 or 5
-# times in 100 (MCSE 0.7), and that is the side which matters to the planner. More resamples would only
-# steady each interval's ends. They cannot supply heavy users whom the sample missed, so she needs more
-# data.
+# No levels can reach beyond the largest replicate. The whole range of the replicates covers Gini's
+# coefficient about 99% of the time (MCSE 0.4), so better levels could reach 95%. It covers the SD only
+# about 65% of the time (MCSE 1.5), so none could. More resamples would stretch that range only a little,
+# since they cannot supply users whom the sample missed.
 #
-# **Rubric (40 points).**
+# She may use BCa for Gini's coefficient, as roughly a 90% interval. For the SD she needs far more data,
+# or a model of the tail.
 #
-# - 8: draws from the population with the right weights, and judges against its exact mean.
-# - 10: builds all four intervals correctly, with an SE for each resample.
-# - 8: reports coverage, each side's misses and the widths, with MCSEs.
-# - 4: gives the gain an MCSE that allows for shared samples, or uses independent ones.
-# - 6: explains the lopsided misses by the skewness, and recommends a method with its cost.
-# - 4: says that more resamples would not mend the coverage, and more data would help.
+# **Rubric (30 points).**
+#
+# - 4: draws from the population with the right weights, and judges against its exact values.
+# - 7: reports both intervals' coverage and each side's misses, for both statistics, with MCSEs.
+# - 8: switches off a correction at a time, and says what the differences show, with MCSEs that allow
+#   for any shared samples.
+# - 7: measures how often the truth is beyond every replicate, or tries the most extreme levels, and
+#   concludes that levels could mend the interval for Gini's coefficient but not for the SD.
+# - 4: traces the low misses to the rare heavy users, and gives advice that the numbers support.

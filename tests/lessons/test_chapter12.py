@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from model_answers import code_cells
+from model_answers import code_cells, solution
 from scipy import integrate, linalg, stats
 
 from mcteach import demos
@@ -126,6 +126,22 @@ def test_pumps_in_one_room():
     edge = stats.norm.ppf(0.05) * np.sqrt(2)
     exact = stats.norm.expect(lambda room: stats.norm.cdf(edge - room) ** 3)
     assert round(exact, 4) == 0.005 and round(exact / 0.05**3) == 40
+
+
+def test_returned_machines_are_those_that_waiting_would_give():
+    rng, means = np.random.default_rng(0), np.array([5.0, 2, 30])
+    corr = np.array([[1, 0.7, -0.4], [0.7, 1, 0.1], [-0.4, 0.1, 1]])
+    every = -means * stats.norm.logsf(rng.multivariate_normal([0, 0, 0], corr, 100_000))
+    ours = solution("12.4")(means, corr, 20_000, rng)
+    views = np.column_stack([np.eye(3), 1 / means])
+    assert stats.ks_2samp(ours @ views, every[every[:, 0] < 1] @ views).pvalue.min() > 0.001
+
+
+def test_a_returned_machines_other_part_lasts_about_800_hours():
+    first = stats.norm.ppf(stats.expon.cdf(1e-4) * (np.arange(2000) + 0.5) / 2000)
+    z, weights = np.polynomial.hermite_e.hermegauss(40)
+    lives = -1e4 * stats.norm.logsf(np.add.outer(0.5 * first, np.sqrt(0.75) * z))
+    assert np.mean(lives @ weights) / weights.sum() == pytest.approx(800, abs=10)
 
 
 def test_thinning():

@@ -1,6 +1,7 @@
 """Statements in chapter 13, checked by calculation, and its bootstrap against SciPy's."""
 
 import ast
+import itertools
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,6 +12,7 @@ from pytest import approx
 from scipy import integrate, linalg, stats
 
 from mcteach import datasets, demos
+from mcteach.checks.chapters.chapter13 import _stationary, _totals
 from mcteach.checks.resamples import equally_likely, every_resample, order_statistic, sd_of
 
 DAYS = datasets.load("strikes")["duration"].to_numpy(float)
@@ -26,12 +28,11 @@ def lesson():
     return SimpleNamespace(**names)
 
 
-@pytest.mark.parametrize("method", ["percentile", "basic", "BCa"])
+@pytest.mark.parametrize("method", ["percentile", "basic"])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_same_draws_give_scipys_interval_and_se(lesson, method, seed):
     rng = np.random.default_rng(seed)
-    # SciPy counts a replicate that ties with the estimate as half below it, so break the ties.
-    x = [DAYS + rng.random(62), -rng.lognormal(size=15), rng.normal(size=200), rng.random(30)][seed]
+    x = [DAYS, -rng.lognormal(size=15), rng.normal(size=200), rng.random(30)][seed]
     theirs = stats.bootstrap((x,), np.mean, n_resamples=999, method=method, rng=seed)
     ours = lesson.intervals(x, 999, np.random.default_rng(seed))
     assert ours[method] == approx(tuple(theirs.confidence_interval), rel=1e-9)
@@ -54,6 +55,24 @@ def test_pairs_agree_with_scipy_and_separate_columns_triple_the_se(lesson):
     ours = lesson.ratio_se(food, income, 1, 2000, np.random.default_rng(1))
     assert ours == approx(together)
     assert apart / together == approx(3, abs=0.4)
+
+
+def test_a_long_tail_needs_over_five_times_the_resamples(lesson):
+    rng, levels = np.random.default_rng(7), (np.arange(10_000) + 0.5) / 10_000
+    normal, skewed = (
+        lesson.resamples_needed(f.ppf(levels), 0.2) for f in (stats.norm, stats.expon)
+    )
+    assert 5 < skewed / normal < 6
+    ends = np.quantile(rng.exponential(size=(2000, round(skewed))), 0.975, axis=1)
+    assert ends.std() == approx(0.2, rel=0.1)
+
+
+def test_the_judges_stationary_bootstrap_by_listing_every_resample():
+    days, n, p = np.array([[3.0, 1], [1, 2], [7, 4], [2, 2], [5, 1]]), 5, 0.4
+    rows = np.array(list(itertools.product(range(n), repeat=n)))
+    chances = np.prod(p / n + (1 - p) * (np.diff(rows) % n == 1), axis=1) / n
+    tops, bottoms, law = _totals(days, [_stationary(n, 1 / p)] * n)
+    assert sd_of((tops / bottoms, law)) == approx(sd_of((np.divide(*days[rows].sum(1).T), chances)))
 
 
 def test_the_strikes():

@@ -4,11 +4,9 @@ import itertools
 
 import numpy as np
 import pytest
-from model_answers import solution
+from model_answers import code_cells, solution
 from pytest import approx
 from scipy import stats
-
-from mcteach import datasets
 
 
 def test_the_order_statistics_se_by_listing_every_resample():
@@ -57,14 +55,34 @@ def test_the_dust_limit_has_its_coverage_for_any_parameters(n, mu, sigma):
     assert np.mean(covers) == approx(0.9, abs=4 * np.sqrt(0.09 / 2000))
 
 
-def test_students_interval_is_too_low_for_one_sample_of_visits_in_ten():
-    table = datasets.load("randhie_visits")
-    population = np.repeat(table["visits"].to_numpy(), table["records"].to_numpy(np.intp))
+@pytest.mark.parametrize("statistic", [np.mean, np.std, np.median])
+@pytest.mark.parametrize("counts", [False, True])
+@pytest.mark.parametrize("level", [0.8, 0.95])
+def test_bca_is_scipys_on_the_same_replicates(statistic, counts, level):
+    x = np.array([0.0, 0, 0, 1, 1, 2, 3, 3, 4, 6, 9, 15])
+    x = x if counts else -x - np.random.default_rng(1).random(12)
+    theirs = stats.bootstrap((x,), statistic, confidence_level=level, n_resamples=1999, rng=2)
+    ours = solution("P13.6")(x, statistic, theirs.bootstrap_distribution, level)
+    assert ours == approx(tuple(theirs.confidence_interval), rel=1e-9)
+
+
+def test_the_trial_of_bca():
+    cells = [cell.source for cell in code_cells("P13")]
+    exec(cells[0] + "\n" + cells[-1].partition("rng, rows =")[0], study := {})
+    population, gini, five = study["population"], study["gini"], study["five_intervals"]
     assert population.size == 20_190
-    assert population.mean() == approx(2.86, abs=0.005)
-    assert stats.skew(population) == approx(4.8, abs=0.05)
-    samples = np.random.default_rng(2).choice(population, (50_000, 25))
-    t = stats.ttest_1samp(samples, population.mean(), axis=1).statistic
-    edge = stats.t.ppf(0.975, 24)
-    assert np.mean(t < -edge) == approx(0.1, abs=0.015)
-    assert np.mean(t > edge) < 0.005
+    assert (gini(population), population.std()) == approx((0.642, 4.504), abs=5e-4)
+    rng, n = np.random.default_rng(2), 3000
+    samples = rng.choice(population, (n, 30))
+    x = samples[0]
+    assert gini(x) == approx(np.abs(x - x[:, None]).mean() / (2 * x.mean()))
+    for statistic, stated in [
+        (gini, [0.86, 0.91, 0.87, 0.915, 0.985]),
+        (np.std, [0.54, 0.57, 0.59, 0.61, 0.65]),
+    ]:
+        theirs = stats.bootstrap((x,), statistic, n_resamples=999, rng=np.random.default_rng(3))
+        assert five(x, statistic, np.random.default_rng(3))[3] == approx(theirs.confidence_interval)
+        low, high = np.transpose([five(sample, statistic, rng) for sample in samples])
+        covers = np.mean((low <= statistic(population)) & (statistic(population) <= high), axis=1)
+        assert np.all(np.abs(covers - stated) < 4 * np.sqrt(covers * (1 - covers) / n) + 0.005)
+        assert (covers[1] > covers[2]) == (statistic is gini)

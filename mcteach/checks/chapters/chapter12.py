@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import linalg, special, stats
 
 from ..answers import array, call, numbers
 from ..compare import expect_close
@@ -153,58 +153,119 @@ def ring(answer: Any, rng: np.random.Generator) -> str:
     return "Your distances and angles fit a uniform ring, and show no dependence."
 
 
-def _column(j: int, result: Any) -> Floats:
-    return np.asarray(result, float)[:, j]
+def _first_part(times: Any) -> Floats:
+    return np.asarray(times, float)[:, 0]
 
 
-def _covariance_fits(seen: Floats, n: int, due: Floats) -> bool:
-    """Is every mean product of n normals within six standard errors of what is due?"""
-    errors = np.sqrt((np.outer(np.diag(due), np.diag(due)) + due**2) / n)
-    return bool(np.all(np.abs(seen - due) <= 6 * errors))
+def _hidden(means: Floats, times: Any) -> Floats:
+    """The normals behind exponential lifetimes."""
+    return special.ndtri(-np.expm1(-np.asarray(times, float) / means).clip(-1 + 1e-15, -1e-17))
+
+
+def _own_normal(means: Floats, corr: Floats, j: int, times: Any) -> Floats:
+    """What the earlier parts leave unexplained of part j's normal: a standard normal itself."""
+    return _hidden(means, times) @ np.linalg.inv(np.linalg.cholesky(corr))[j]
+
+
+def _regression_fits(x: Floats, model: tuple[Floats, Floats]) -> bool:
+    """Are the later columns the first times some slopes, plus normals with some covariance?
+
+    Every mean product must be within six standard errors of what is due.
+    """
+    slopes, cov = model
+    terms = np.column_stack([stats.zscore(x[:, 0]), x[:, 1:] - np.outer(x[:, 0], slopes)])
+    due = linalg.block_diag(1, cov)
+    errors = np.sqrt((np.outer(np.diag(due), np.diag(due)) + due**2) / len(x))
+    return bool(np.all(np.abs(terms.T @ terms / len(x) - due) <= 6 * errors))
+
+
+def _expect_returned(first: Floats, mean: float, corr: Floats, what: str) -> None:
+    """Part 0 must fail within the hour, in every machine."""
+    if np.mean(np.abs(first - 1) < 1e-6) > 0.01:
+        raise Mistake(
+            f"For {what}, part 0 often lasts exactly an hour.",
+            "Do not move a lifetime to the limit: draw it from those below the limit.",
+        )
+    if (early := np.mean(first <= 1 + 1e-6)) < 1:
+        chance = stats.expon.cdf(1, scale=mean)
+        room = special.ndtri(chance) - special.ndtri(chance * (np.arange(1000) + 0.5) / 1000)
+        usual = [
+            (chance, "These are all machines, returned or not."),
+            (0, "You have the machines that were not returned: use the other tail."),
+            (
+                special.ndtr(room / np.linalg.norm(corr[0, 1:])).mean(),
+                "Your matrix mixes the other normals into part 0's. Multiply by the transposed "
+                "Cholesky factor: not by the wrong triangle, and not by `corr` itself.",
+            ),
+        ]
+        raise Mistake(
+            f"For {what}, part 0 lasts over an hour in {np.sum(first > 1 + 1e-6):,} of your "
+            f"{first.size:,} machines, where it should in none.",
+            diagnosis(usual, lambda it: abs(early - it) <= 5 * np.sqrt(it * (1 - it) / first.size)),
+            "Which values of its uniform make it fail within the hour?",
+            name="machines that were not returned",
+        )
 
 
 @exercise(
     "12.4",
     hints=[
-        "There are three steps: correlate the normals, turn each into a uniform, and invert F.",
-        "Each row is one draw, so the Cholesky factor goes on the right, transposed. Then solve "
-        "F(t) = u for t.",
+        "Which values of part 0's uniform make it fail within the hour? Draw only those.",
+        "Look at the first row of the Cholesky factor. Which of the independent normals does part "
+        "0 depend on, and what does a return tell you about the others?",
+        "Turn part 0's uniform into a normal with `stats.norm.ppf`, and put it in place before you "
+        "multiply by the factor.",
     ],
 )
 def lifetimes(answer: Any, rng: np.random.Generator) -> str:
     a, b, n = round(rng.uniform(0.6, 0.8), 2), round(rng.uniform(-0.5, -0.3), 2), 40_000
-    for corr in (np.array([[1, a, b], [a, 1, 0.1], [b, 0.1, 1]]), np.array([[1, -a], [-a, 1]])):
-        d, root = len(corr), np.linalg.cholesky(corr)
-        means = np.round(rng.uniform(1, 1.3, d) * [4, 0.4, 15][:d], 2)
-        what, times = f"means of {means.tolist()}", rows(answer, (means, corr), n, d, rng)
+    for corr, typical in [
+        (np.array([[1, a, b], [a, 1, 0.1], [b, 0.1, 1]]), [2, 0.4, 15]),
+        (np.array([[1, 1 - a], [1 - a, 1]]), [1e6, 500]),
+    ]:
+        d, means = len(corr), np.round(rng.uniform(0.8, 1, len(corr)) * typical, 2)
+        args, what = (means, corr), f"means of {means.tolist()}"
+        times = rows(answer, args, n, d, rng)
         if times.min() < 0:
             raise Mistake(f"For {what}, some of your lifetimes are negative.")
-        # The normals behind the lifetimes, read as if the scale were the mean, and then the rate.
-        x, by_rate = (
-            -special.ndtri(np.exp(-times / scale).clip(1e-15, 1 - 1e-15))
-            for scale in (means, 1 / means)
-        )
-        seen = x.T @ x / n
-        if not _covariance_fits(seen, n, corr):
-            usual = [
-                ((x, root.T @ root), "That is the wrong triangle: transpose the factor."),
-                ((x, corr @ corr), "Multiply by the Cholesky factor, not by the matrix itself."),
-                ((x, np.eye(d)), "Your parts are independent."),
-                ((by_rate, corr), "You have used each mean as a rate."),
+        _expect_returned(times[:, 0], means[0], corr, what)
+        cdf, by_rate = (stats.truncexpon(1 / m, scale=m).cdf for m in (means[0], 1 / means[0]))
+        usual = [
+            (by_rate, "You have used the mean as a rate."),
+            (stats.uniform.cdf, "It is the uniform behind the lifetime that is evenly spread."),
+        ]
+        about = f"part 0, with {what}"
+        expect_draws(answer, args, rng, cdf=cdf, what=about, usual=usual, pick=_first_part)
+
+        x, slopes, others = _hidden(means, times), corr[0, 1:], corr[1:, 1:]
+        left = others - np.outer(slopes, slopes)
+        if not _regression_fits(x, (slopes, left)):
+            unaware = "The other parts know nothing of part 0's failure. Fix its normal first."
+            slips = [
+                ((0 * slopes, others), unaware),
+                ((0 * slopes, np.eye(d - 1)), "Your parts are independent."),
+                ((slopes, others), "Knowing part 0 also narrows the spread of the other normals."),
+                ((slopes, np.diag(np.diag(left))), "The other parts depend on each other too."),
+                ((-slopes, left), "Part 0 runs the opposite way: use u, or 1 − u, for every part."),
             ]
+            rest = x[:, 1:] - np.outer(x[:, 0], slopes)
             raise Mistake(
-                f"For {what}, the normals behind your lifetimes have the mean products "
-                f"{seen.round(2).tolist()}, where `corr` is {corr.tolist()}.",
-                diagnosis(usual, lambda it: _covariance_fits(it[0].T @ it[0] / n, n, it[1])),
-                "Check each column's mean, and then the correlations of your normals.",
-                name="the wrong covariance",
+                f"For {what}, part 0 is right. But take from each other part's normal its "
+                f"correlation times part 0's. What is left has the mean products "
+                f"{(rest.T @ rest / n).round(2).tolist()}. They should be "
+                f"{left.round(2).tolist()}, and it should be unrelated to part 0.",
+                diagnosis(slips, partial(_regression_fits, x)),
+                "Check how you correlate the normals, and that each part has its own mean.",
+                name="the wrong dependence",
             )
-        for j, mean in enumerate(means):
-            about, cdf = f"column {j}, with {what}", stats.expon(scale=mean).cdf
-            expect_draws(answer, (means, corr), rng, cdf=cdf, what=about, pick=partial(_column, j))
-        for pair in combinations(special.ndtr(np.linalg.solve(root, x.T)), 2):
+        levels = [cdf(times[:, 0])]
+        for j in range(1, d):
+            own, about = partial(_own_normal, *args, j), f"part {j}'s own normal, with {what}"
+            expect_draws(answer, args, rng, cdf=special.ndtr, what=about, pick=own)
+            levels.append(special.ndtr(own(times)))
+        for pair in combinations(levels, 2):
             expect_unrelated(pair[0], pair[1], what, "The dependence is not a Gaussian copula's.")
-    return "Each column fits its exponential, and the normals behind them fit `corr`."
+    return "Part 0 fails within the hour as it should, and the other parts fit the copula given it."
 
 
 written(

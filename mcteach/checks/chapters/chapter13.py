@@ -1,10 +1,10 @@
 """Exercises of chapter 13, The bootstrap."""
 
-from functools import reduce
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import linalg, stats
 
 from ..answers import call, numbers
 from ..compare import expect_close
@@ -26,31 +26,39 @@ from ..runs import Floats, Usual
 @exercise(
     "13.1",
     hints=[
-        "Divide both sides by the SE, square them, and solve for B.",
-        "The kurtosis is the mean fourth power of the deviations from the pilot's mean, divided by "
-        "the square of its variance.",
+        "Section 2 gives the MCSE of a quantile from the density there. What share of the "
+        "replicates lies between the two quantiles, and over what width?",
+        "The SE is the pilot's SD. Set √(p(1 − p)/B) / density equal to `share` times that, with "
+        "p = 0.975, and solve for B.",
     ],
     forbids=READY_MADE,
 )
 def resamples_needed(answer: Any, rng: np.random.Generator) -> str:
-    for name, pilot, share in [
-        ("skewed", 5 + rng.gamma(3, 2, 4000), 0.01),
-        ("flat", rng.uniform(-9, -2, 3000), int(rng.integers(2, 9)) / 1000),
-        ("normal", rng.normal(1, 0.1, 5000), 0.02),
+    for name, shape, scale, n, share in [
+        ("right-skewed", stats.gamma(rng.uniform(2, 3)), 1.5, 6000, 0.05),
+        ("left-skewed", stats.beta(6, 2), 0.4, 5000, int(rng.integers(1, 4)) / 100),
+        ("normal", stats.norm(-2), 25, 8000, 0.1),
     ]:
-        excess, scale = stats.kurtosis(pilot), (2 * share) ** -2
-        truth = (excess + 2) * scale
+        # Evenly spaced levels, so that every definition of a quantile gives much the same width.
+        pilot = 5 + scale * shape.ppf(rng.permutation(np.arange(n) + 0.5) / n)
+        widths = np.diff(shape.ppf([[0.965, 0.985], [0.015, 0.035]])).ravel()
+        truth, lower = 0.975 * 0.025 * (widths / 0.02 / share / shape.std()) ** 2
         usual = [
-            (2 * scale, "That holds for normal replicates. Use the pilot's own kurtosis."),
-            ((excess - 1) * scale, "`stats.kurtosis` subtracts 3, unless `fisher=False`."),
-            ((excess + 3) * scale, "The formula has κ − 1, where you have κ."),
-            (4 * truth, "That is for the variance. The SE's formula has 4B."),
+            ((2.67 / share) ** 2, "That holds for normal replicates. Use the pilot's own density."),
+            ((shape.stats("k") + 2) / (2 * share) ** 2, "That plans for the SE, not for the end."),
+            (lower, "That is for the lower end."),
+            (truth * pilot.var(), "The MCSE should be `share` times the SE, not `share` itself."),
+            (truth / pilot.var(), "The SE is the replicates' SD, not their variance."),
+            (truth * n, "Do not divide by a root: the replicates' SD is itself the SE."),
+            (truth * 0.02**2, "The stretch holds only 2% of the replicates."),
+            (truth * 4, "The stretch holds 2% of the replicates, not 1%."),
+            (truth * 0.95 * 0.05 / (0.975 * 0.025), "The upper end is the 0.975-quantile."),
             (truth * share, "Square the share."),
+            (np.sqrt(truth), "That is √B."),
         ]
         (value,) = numbers(call(answer, pilot, share), ["B"])
-        what = f"a {name} pilot and a share of {share:g}"
-        expect_close(value, truth, what, usual, rtol=0.004, atol=1)
-    return "Your numbers of resamples are right for skewed, flat and normal pilots."
+        expect_close(value, truth, f"a {name} pilot and a share of {share:g}", usual, rtol=0.1)
+    return "Your numbers of resamples are right for a long tail, a short one and a normal one."
 
 
 def _median(values: Floats, n: int) -> Law:
@@ -147,58 +155,106 @@ def upper_limit(answer: Any, rng: np.random.Generator) -> str:
     return "Your limits centre on the ideal studentised ones, for data skewed either way."
 
 
-def _block_totals(x: Floats, length: int, size: int, starts: int) -> Floats:
-    """Every resample's total, for `size` values in blocks that begin at one of `starts` places."""
-    running = np.concatenate([[0], np.cumsum(np.tile(x, 2))])
-    pieces = [min(length, size - done) for done in range(0, size, length)]
-    return reduce(np.add.outer, [running[k : k + starts] - running[:starts] for k in pieces])
+def _totals(days: Floats, steps: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+    """Every pair of totals that a resample can have, and its chance.
+
+    `days` has a row of two whole numbers for each day. `steps[k][i, j]` is the chance that the
+    resample's kth day is j, if the one before was i. Before the first, every i is equally likely.
+    """
+    n, least = len(days), days.min(axis=0)
+    extra = (days - least).astype(int)
+    table = np.full((n, 1, 1), 1 / n)  # by the latest day, and the two totals of `extra` so far
+    for step in steps:
+        moved, (_, high, wide) = np.tensordot(step.T, table, 1), table.shape
+        table = np.zeros((n, *(extra.max(axis=0) + table.shape[1:])))
+        for day, (i, j) in enumerate(extra):
+            table[day, i : i + high, j : j + wide] = moved[day]
+    chances = table.sum(axis=0)
+    tops, bottoms = np.nonzero(chances)
+    return tops + n * least[0], bottoms + n * least[1], chances[tops, bottoms]
+
+
+def _ratio_sd(days: Floats, steps: Sequence[Floats]) -> float:
+    tops, bottoms, chances = _totals(days, steps)
+    return sd_of((tops / bottoms, chances))
+
+
+def _stationary(n: int, length: float) -> Floats:
+    """The chances of each next day: a fresh start, or the day after."""
+    return 1 / length / n + (1 - 1 / length) * np.roll(np.eye(n), 1, axis=1)
+
+
+def _rounded_ses(days: Floats, length: float) -> Usual:
+    for whole in (np.floor(length), np.ceil(length)):
+        yield _ratio_sd(days, [_stationary(len(days), whole)] * len(days)), "Do not round `length`."
+
+
+def _usual_ses(days: Floats, length: float) -> Usual:
+    """The ideal SE of the ratio under each usual mistake."""
+    n, p = len(days), 1 / length
+    jump, onward, step = (_stationary(n, mean) for mean in (1, np.inf, length))
+    wrap = "A block should wrap round the end, and not stop there."
+    rules = [
+        ([jump] * n, "You resample single days, not blocks."),
+        ([(1 - p) * jump + p * onward] * n, "1/length is the chance that a block ends."),
+        ([_stationary(n, length + 1)] * n, "Your blocks are a day too long: the first day counts."),
+        ([np.eye(n)[[0] * n], *[step] * (n - 1)], "Start the first block on a random day too."),
+        ([jump, *[np.vstack([step[:-1], jump[-1]])] * (n - 1)], wrap),
+        ([jump, *[p * jump + (1 - p) * np.eye(n)[np.r_[1:n, -1]]] * (n - 1)], wrap),
+        ([p * jump + (1 - p) * np.eye(n)] * n, "A block should move on to the next day."),
+        (
+            [onward if k % length else jump for k in range(n)],
+            "Your blocks all have the same length.",
+        ),
+    ]
+    for steps, message in rules:
+        yield _ratio_sd(days, steps), message
+
+    tops, bottoms, chances = _totals(days, [step] * n)
+    mean, square = ((chances @ tops**k) * (chances @ bottoms**-k) for k in (1, 2))
+    yield np.sqrt(square - mean**2), "Use the same days for the sales and for the visitors."
+    daily = np.divide(*days.T) - np.divide(*days.T).mean()
+    covariances = [(1 - p) ** h * np.mean(daily * np.roll(daily, h)) for h in range(n)]
+    advice = "Take the ratio of the totals, not the mean of the daily ratios."
+    yield np.sqrt(linalg.toeplitz(covariances).mean()), advice
 
 
 @exercise(
     "13.4",
     hints=[
-        "Build a B × n table of day numbers, and use the same table for both series.",
-        "Draw enough starts to cover n days, and follow each with the next days of its block. "
-        "`% n` wraps round, and `[:, :n]` trims.",
+        "If a block ends with chance p after each day, what is its mean length?",
+        "Build a B × n table of day numbers, a column at a time. Each entry is either the day "
+        "after the one on its left, or a fresh start.",
+        "`% n` wraps round. Use the same table for both series.",
     ],
     forbids=READY_MADE,
 )
 def ratio_se(answer: Any, rng: np.random.Generator) -> str:
-    for n, length, resamples, swing, phase in [
-        (13, 4, 100, 25, 0),
-        (21, 7, 400, 25, 0),
-        (11, 5, 200, 70, 1.5),  # the quiet days have the most unusual ratios
+    # The first shop gives each usual mistake its own SE. The second's SE falls fast with `length`.
+    for units, visitors, length, resamples, slips in [
+        (
+            [7, 10, 10, 10, 10, 8, 4, 2, 2, 1, 1],
+            [5, 7, 7, 6, 7, 6, 4, 3, 3, 2, 2],
+            4,
+            400,
+            _usual_ses,
+        ),
+        (
+            [1, 9, 2, 10, 1, 11, 3, 10, 2, 12],
+            [4, 5, 5, 6, 4, 6, 5, 5, 4, 6],
+            1.5,
+            100,
+            _rounded_ses,
+        ),
     ]:
-        time = np.linspace(-1, 1, n)
-        visitors = 100 + swing * np.sin(3 * time + phase) + rng.uniform(-3, 3, n)
-        sales = visitors * (length + time + rng.uniform(-0.1, 0.1, n))
-
-        whole = -(-n // length) * length
-        (tops, bottoms), untrimmed, unwrapped = (
-            [_block_totals(x, length, size, starts) for x in (sales, visitors)]
-            for size, starts in [(n, n), (whole, n), (n, n - length + 1)]
-        )
-        residuals = sales - visitors * sales.sum() / visitors.sum()
-        apart = np.sqrt(
-            np.mean(tops**2) * np.mean(bottoms**-2) - (tops.mean() * np.mean(1 / bottoms)) ** 2
-        )
-        daily = _block_totals(sales / visitors, length, n, n) / n
-        usual: Usual = [
-            (float(daily.std()), "Take the ratio of the totals, not the mean of the daily ratios."),
-            (
-                np.sqrt(n) * residuals.std() / visitors.sum(),
-                "You resample single days, not blocks.",
-            ),
-            (apart, "Use the same days for the sales and for the visitors."),
-            (float(np.std(untrimmed[0] / untrimmed[1])), "Trim each resample to n days."),
-            (
-                float(np.std(unwrapped[0] / unwrapped[1])),
-                "Let a block start on any day, and wrap round.",
-            ),
-        ]
-        law, what = equally_likely(tops / bottoms), f"{n} days in blocks of {length}"
-        expect_bootstrap_se(answer, (sales, visitors, length), resamples, rng, law, what, usual)
-    return "Your SEs centre on the ideal block bootstrap's, whether or not the blocks fit exactly."
+        days, price = np.column_stack([units, visitors]).astype(float), rng.uniform(40, 90)
+        tops, bottoms, chances = _totals(days, [_stationary(len(days), length)] * len(days))
+        law = price * tops / bottoms, chances
+        usual = [(price * se, message) for se, message in slips(days, length)]
+        args = price * days[:, 0], days[:, 1], length
+        what = f"{len(days)} days in blocks of mean length {length}"
+        expect_bootstrap_se(answer, args, resamples, rng, law, what, usual)
+    return "Your SEs centre on the ideal stationary bootstrap's, for short blocks and long ones."
 
 
 written(

@@ -1,5 +1,6 @@
 """Problem set 13, The bootstrap."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,8 @@ from scipy import linalg, special, stats
 
 from ..answers import call, numbers
 from ..compare import expect_close, expect_estimator
-from ..engine import exercise, written
+from ..engine import exercise
+from ..feedback import Mistake, diagnosis
 from ..resamples import (
     READY_MADE,
     SAME_DDOF,
@@ -223,12 +225,124 @@ def dust_limit(answer: Any, rng: np.random.Generator) -> str:
     return "Your limits centre on the exact ones, for two sizes, quantiles and levels."
 
 
-written(
+def _upper_decile(x: Floats, axis: int = -1) -> Any:
+    return np.quantile(x, 0.9, axis=axis)
+
+
+def _acceleration(d: Floats) -> float:
+    return float(np.sum((d / np.linalg.norm(d)) ** 3) / 6)
+
+
+def _bca_levels(z0: float, a: float, level: float) -> Floats:
+    """Where BCa puts its ends among the replicates."""
+    z = z0 + special.ndtri([(1 - level) / 2, (1 + level) / 2])
+    return special.ndtr(z0 + z / (1 - a * z))
+
+
+def _ends_fit(ends: Floats, ordered: Floats, levels: Floats) -> bool:
+    """Every usual definition of a sample quantile lies within two places of the level's own."""
+    places = np.nan_to_num(levels * ordered.size).astype(int)
+    low, high = (ordered[np.clip(places + shift, 0, ordered.size - 1)] for shift in (-2, 2))
+    room = 1e-9 * np.ptp(ordered)
+    return bool(np.all((low - room <= ends) & (ends <= high + room)))
+
+
+def _expect_bca(
+    answer: Any,
+    x: Floats,
+    statistic: Any,
+    level: float,
+    ties: bool,
+    what: str,
+    rng: np.random.Generator,
+) -> None:
+    bootstrap = partial(stats.bootstrap, (x,), statistic, confidence_level=level, rng=rng)
+    result, estimate = bootstrap(n_resamples=9999), statistic(x)
+    # Drop near ties and stray ones, so that an answer may use either == or np.isclose.
+    gaps = np.abs(result.bootstrap_distribution / estimate - 1)
+    replicates = result.bootstrap_distribution[(gaps > 1e-4) | (ties & (gaps == 0))]
+    below, tied = np.mean(replicates < estimate), np.mean(replicates == estimate)
+    z0, ordered = special.ndtri(below + tied / 2), np.sort(replicates)
+    left_out = np.array([statistic(np.delete(x, i)) for i in range(x.size)])
+    a = _acceleration(left_out.mean() - left_out)
+    ends = numbers(call(answer, x, statistic, replicates, level), ["low", "high"])
+    if _ends_fit(ends, ordered, truth := _bca_levels(z0, a, level)):
+        return
+    by_value = np.array([statistic(x[x != value]) for value in x])
+    centre = "Measure the jackknife values from their own mean, not from the estimate."
+    usual = [
+        (_bca_levels(0, 0, level), "That is the percentile interval."),
+        (
+            _bca_levels(z0, -a, level),
+            "Your acceleration has the wrong sign. Leaving out a large value lowers a mean.",
+        ),
+        (_bca_levels(z0, 0, level), "Your acceleration is 0, or far too small."),
+        (_bca_levels(z0, 6 * a, level), "The acceleration has a 6 in its denominator."),
+        (_bca_levels(z0, _acceleration(estimate - left_out), level), centre),
+        (
+            _bca_levels(z0, _acceleration(x - x.mean()), level),
+            "x − x̄ is the influence on a mean alone: use the jackknife.",
+        ),
+        (
+            _bca_levels(z0, _acceleration(by_value.mean() - by_value), level),
+            "Leave out one observation, not all that equal it.",
+        ),
+        (_bca_levels(0, a, level), "You make no bias correction. Count the replicates below θ̂."),
+        (_bca_levels(-z0, a, level), "z₀ has the wrong sign: count the replicates below θ̂."),
+        (_bca_levels(below + tied / 2, a, level), "The share is Φ(z₀), and not z₀ itself."),
+        (special.ndtr(special.ndtri(truth) - z0), "z₀ is added outside the fraction as well."),
+        (_bca_levels(z0, a, 2 * level - 1), "Each tail gets half of 1 − `level`."),
+        (_bca_levels(z0, a, 0.95), "That is the 95% interval: use `level`."),
+        (truth[::-1], "Return the lower end first."),
+    ]
+    if ties:  # the rest of the formula has passed already
+        seen = f"Here {tied:.0%} of the replicates equal the estimate"
+        usual = [
+            (_bca_levels(special.ndtri(share), a, level), f"{seen}, and you {fault}.")
+            for share, fault in [
+                (below, "count none of these ties as below it"),
+                (below + tied, "count all of these ties as below it"),
+                (below / (1 - tied), "leave these ties out"),
+            ]
+        ]
+    result.bootstrap_distribution = replicates
+    low, high = bootstrap(n_resamples=0, bootstrap_result=result).confidence_interval
+    raise Mistake(
+        f"For {what} at level {level}, you gave {ends[0]:.5g} to {ends[1]:.5g}. From the same "
+        f"replicates SciPy gives {low:.5g} to {high:.5g}.",
+        diagnosis(usual, partial(_ends_fit, ends, ordered)),
+        "Print your z₀, your a and your two levels. For the mean of data that are skewed to the "
+        "right, a is positive.",
+        name="the wrong interval",
+    )
+
+
+@exercise(
     "P13.6",
     hints=[
-        "`np.repeat` turns the tally into a population. Give all four methods the same samples, "
-        "and record which side of the truth each miss falls on.",
-        "Methods that share samples have correlated results. For the gain, take the difference of "
-        "their hits sample by sample, and then its mean and MCSE.",
+        "For the sign, write down the mean without x_i, and subtract x̄. `np.delete(x, i)` leaves "
+        "out one observation.",
+        "A fair coin would put half of the tied replicates below the estimate. `special.ndtr` is "
+        "Φ, and `special.ndtri` undoes it.",
+        "In (b), what does the formula become with a = 0, or with z₀ = 0? Give every method the "
+        "same samples and replicates, and take differences of hits sample by sample.",
+        "Whatever the levels, an end is a quantile of the replicates. How high can that be?",
     ],
+    forbids=READY_MADE,
 )
+def bca_interval(answer: Any, rng: np.random.Generator) -> str:
+    def skewed(n: int) -> Floats:
+        return rng.permutation(stats.expon.ppf((np.arange(n) + rng.uniform(0.3, 0.7, n)) / n))
+
+    # Ties come last, so that a slip in the formula is not blamed on them.
+    for x, statistic, level, ties, what in [
+        (3 + 5 * skewed(14), np.std, 0.8, False, "the SD of 14 values"),
+        (2 - skewed(20), np.mean, 0.95, False, "the mean of 20 values skewed to the left"),
+        (np.maximum(skewed(24), 0.7), np.var, 0.9, False, "the variance of 24 values with repeats"),
+        (np.floor(1.6 * skewed(17)), np.mean, 0.9, True, "the mean of 17 counts"),
+        (np.floor(6 * skewed(25)), np.mean, 0.85, True, "the mean of 25 counts"),
+        (np.floor(2.5 * skewed(12)), np.mean, 0.8, True, "the mean of 12 counts"),
+        (skewed(9), _upper_decile, 0.7, True, "the 0.9-quantile of 9 values"),
+    ]:
+        _expect_bca(answer, x, statistic, level, ties, what, rng)
+    return "Your intervals match SciPy's, for four statistics, either skew, and data with ties."

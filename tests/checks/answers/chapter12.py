@@ -37,21 +37,48 @@ def ring_by_normals(inner, outer, n, rng):
     return z * np.sqrt(rng.uniform(inner**2, outer**2, n) / np.sum(z**2, axis=1))[:, None]
 
 
-def lifetimes_by_scipy(means, corr, n, rng):
-    x = rng.multivariate_normal(0 * means, corr, n)
-    return stats.expon.ppf(special.ndtr(x), scale=means)
+def lifetimes_by_regression(means, corr, n, rng):
+    first = stats.truncexpon.rvs(1 / means[0], scale=means[0], size=n, random_state=rng)
+    slopes = corr[0, 1:]
+    x = rng.multivariate_normal(0 * slopes, corr[1:, 1:] - np.outer(slopes, slopes), n)
+    x += np.outer(special.ndtri(stats.expon.cdf(first, scale=means[0])), slopes)
+    return np.column_stack([first, stats.expon.ppf(special.ndtr(x), scale=means[1:])])
 
 
 def lifetimes_mirrored(means, corr, n, rng):
-    x = np.linalg.cholesky(corr) @ rng.normal(size=(len(means), n))
-    return -special.log_ndtr(x.T) * means
+    z = rng.normal(size=(len(means), n))
+    z[0] = special.ndtri(rng.uniform(np.exp(-1 / means[0]), 1, n))
+    return -special.log_ndtr(np.linalg.cholesky(corr) @ z).T * means
+
+
+def lifetimes_by_forgetting(means, corr, n, rng):
+    z = rng.normal(size=(n, len(means)))
+    z[:, 0] = special.ndtri(1 - np.exp(-(rng.exponential(means[0], n) % 1) / means[0]))
+    return (-np.log(1 - special.ndtr(z @ np.linalg.cholesky(corr).T)) * means).tolist()
+
+
+def lifetimes_of_any_machine(means, corr, n, rng):
+    u = stats.norm.cdf(rng.normal(size=(n, len(means))) @ np.linalg.cholesky(corr).T)
+    return -means * np.log(1 - u)
+
+
+def lifetimes_capped(means, corr, n, rng):
+    times = lifetimes_of_any_machine(means, corr, n, rng)
+    times[:, 0] = np.minimum(times[:, 0], 1)
+    return times
+
+
+def lifetimes_overwritten(means, corr, n, rng):
+    times = lifetimes_of_any_machine(means, corr, n, rng)
+    times[:, 0] = stats.truncexpon.rvs(1 / means[0], scale=means[0], size=n, random_state=rng)
+    return times
 
 
 RIGHT = {
     "12.1": [period_by_a_race, period_from_a_list],
     "12.2": [rolls_by_division, rolls_without_the_lowest],
     "12.3": [ring_by_rejection, ring_by_normals],
-    "12.4": [lifetimes_by_scipy, lifetimes_mirrored],
+    "12.4": [lifetimes_by_regression, lifetimes_mirrored, lifetimes_by_forgetting],
 }
 
 RADIUS = "np.sqrt(inner**2 + (outer**2 - inner**2) * rng.random(n))"
@@ -75,13 +102,27 @@ WRONG = {
         ("np.pi * rng.random(n)", "np.pi * (r**2 - inner**2) / (outer**2 - inner**2)", "its own"),
     ],
     "12.4": [
+        (lifetimes_of_any_machine, "returned or not"),
+        (lifetimes_capped, "exactly an hour"),
+        (lifetimes_overwritten, "know nothing"),
+        ("returned * rng.random(n)", "rng.uniform(returned, 1, n)", "other tail"),
+        ("returned * rng.random(n)", "1 - np.exp(-rng.random(n) / means[0])", "evenly spread"),
         ("(corr).T", "(corr)", "wrong triangle"),
-        ("np.linalg.cholesky(corr).T", "corr", "not by the matrix itself"),
+        ("np.linalg.cholesky(corr).T", "corr", "`corr` itself"),
         ("sf(x)", "sf(z)", "independent"),
-        ("-means *", "-1 / means *", "as a rate"),
+        ("    z = rng", "    means = 1 / means\n    z = rng", "as a rate"),
+        ("    return -", "    x[:, 1:] *= -1\n    return -", "opposite way"),
+        (
+            "    return -",
+            "    x[:, 1:] = z[:, :1] * corr[0, 1:]\n"
+            "    x[:, 1:] += z[:, 1:] @ np.linalg.cholesky(corr[1:, 1:]).T\n"
+            "    return -",
+            "narrows the spread",
+        ),
+        (
+            "np.linalg.cholesky(corr).T",
+            "np.vstack([corr[0], np.diag(np.sqrt(1 - corr[0] ** 2))[1:]])",
+            "on each other too",
+        ),
     ],
-}
-
-HARMLESS = {
-    "12.4": {"The normals are symmetric about zero.": ["stats.norm.sf(x) -> stats.norm.cdf(x)"]}
 }

@@ -4,13 +4,26 @@ import numpy as np
 from scipy import stats
 
 
-def needed_by_scipy(pilot, share):
-    return math.ceil((stats.kurtosis(pilot, bias=False) + 2) / 4 / share**2)
+def needed_by_sorting(pilot, share):
+    ordered, n = np.sort(pilot), len(pilot)
+    width = ordered[int(0.985 * n)] - ordered[int(0.965 * n)]
+    return math.ceil(0.025 * 0.975 * (width / 0.02 / share / pilot.std(ddof=1)) ** 2)
 
 
 def needed_by_scaling(pilot, share):
-    squares = (pilot - pilot.mean()) ** 2
-    return (squares.std(ddof=1) / squares.mean() / 2 / share) ** 2
+    low, high = np.percentile(stats.zscore(pilot), [96.5, 98.5], method="weibull")
+    mcse = np.sqrt(0.025 * 0.975 / len(pilot)) * (high - low) / 0.02
+    return len(pilot) * (mcse / share) ** 2
+
+
+def needed_by_counting(pilot, share):
+    low, high = np.quantile(pilot, [0.965, 0.985], method="nearest")
+    density = np.mean((low <= pilot) & (pilot <= high)) / (high - low)
+    return 0.025 * 0.975 / (density * share) ** 2 / pilot.var()
+
+
+def needed_for_the_se(pilot, share):
+    return (stats.kurtosis(pilot) + 2) / (4 * share**2)
 
 
 def gap_by_indices(x, y, B, rng):
@@ -42,33 +55,40 @@ def limit_by_counts(x, level, B, rng):
     return x.mean() + np.quantile(-t, level, method="weibull") * x.std()
 
 
-def ratio_by_doubling(sales, visitors, length, B, rng):
+def ratio_by_latest_start(sales, visitors, length, B, rng):
     n = len(sales)
-    days = (rng.integers(n, size=(B, n // length + 1, 1)) + np.arange(length)).reshape(B, -1)[:, :n]
+    began = np.maximum.accumulate(np.arange(n) * (rng.random((B, n)) < 1 / length), axis=1)
+    days = np.take_along_axis(rng.integers(n, size=(B, n)), began, 1) + np.arange(n) - began
     return np.std(np.tile(sales, 2)[days].mean(axis=1) / np.tile(visitors, 2)[days].mean(axis=1))
 
 
-def ratio_day_by_day(sales, visitors, length, B, rng):
-    n, totals, both = len(sales), np.zeros((B, 2)), np.column_stack([sales, visitors])
-    day = None
-    for i in range(n):
-        day = (day + 1) % n if i % length else rng.integers(n, size=B)
-        totals += both[day]
-    return np.std(totals[:, 0] / totals[:, 1], ddof=1)
+def ratio_block_by_block(sales, visitors, length, B, rng):
+    n, ratios = len(sales), []
+    for _ in range(B):
+        days = []
+        while len(days) < n:
+            start = int(n * rng.random())
+            days += [(start + k) % n for k in range(rng.geometric(1 / length))]
+        ratios.append(sum(sales[day] for day in days[:n]) / sum(visitors[day] for day in days[:n]))
+    return np.std(ratios, ddof=1)
 
 
 RIGHT = {
-    "13.1": [needed_by_scipy, needed_by_scaling],
+    "13.1": [needed_by_sorting, needed_by_scaling, needed_by_counting],
     "13.2": [gap_by_indices, gap_by_adding_variances],
     "13.3": [limit_by_sorting, limit_by_counts],
-    "13.4": [ratio_by_doubling, ratio_day_by_day],
+    "13.4": [ratio_by_latest_start, ratio_block_by_block],
 }
 WRONG = {
     "13.1": [
-        ("(kurtosis - 1)", "2", "own kurtosis"),
-        ("(kurtosis - 1)", "(stats.kurtosis(pilot) - 1)", "subtracts 3"),
-        ("4 * share**2", "share**2", "has 4B"),
-        ("share**2", "share", "Square the share"),
+        (needed_for_the_se, "plans for the SE"),
+        ("0.02 / (high - low)", "stats.norm.pdf(1.96) / pilot.std()", "own density"),
+        ("[0.965, 0.985]", "[0.015, 0.035]", "lower end"),
+        (" * pilot.std()", "", "not `share` itself"),
+        ("pilot.std()", "pilot.var()", "not their variance"),
+        ("pilot.std()", "stats.sem(pilot)", "itself the SE"),
+        ("0.02 /", "1 /", "only 2%"),
+        ("0.975 * 0.025", "0.95 * 0.05", "0.975-quantile"),
     ],
     "13.2": [
         ("ddof=1)", "ddof=1) / np.sqrt(B)", "Do not divide"),
@@ -94,9 +114,15 @@ WRONG = {
     ],
     "13.4": [
         ("    n = len(sales)", "    n, length = len(sales), 1", "single days"),
+        ("rng.random(B) > 1 / length", "np.full(B, i % length > 0)", "the same length"),
+        ("> 1 / length", "< 1 / length", "chance that a block ends"),
+        ("1 / length", "1 / (length + 1)", "a day too long"),
+        ("1 / length", "1 / round(length)", "Do not round"),
+        ("    for i in", "    places[:, 0] = 0\n    for i in", "first block"),
+        (" + 1) % n", " + 1).clip(0, n - 1)", "wrap round"),
+        ("> 1 / length", "> np.where(places[:, i - 1] < n - 1, 1 / length, 1)", "wrap round"),
+        (" + 1) % n", ") % n", "move on"),
         ("visitors[places]", "visitors[rng.permutation(places)]", "same days"),
-        ("rng.integers(n,", "rng.integers(n - length + 1,", "wrap round"),
-        ("[:, :n] + np.arange(n)", " + np.arange(starts.shape[1] * length)", "Trim"),
         (
             "sales[places].sum(axis=1) / visitors[places].sum(axis=1)",
             "(sales / visitors)[places].mean(axis=1)",
@@ -114,10 +140,11 @@ HARMLESS = {
         ],
     },
     "13.4": {
-        "spare blocks are trimmed away": ["n / length -> n * length"],
+        "a uniform never equals the chance": [
+            "rng.random(B) > 1 / length -> rng.random(B) >= 1 / length"
+        ],
         "a block read backwards from a uniform start has the same law": [
-            "np.repeat(starts, length, axis=1)[:, :n] + np.arange(n) % length -> "
-            "np.repeat(starts, length, axis=1)[:, :n] - np.arange(n) % length"
+            "places[goes_on, i - 1] + 1 -> places[goes_on, i - 1] - 1"
         ],
         "with 100 resamples, the SE changes by 0.5%": [
             "np.std(sales[places].sum(axis=1) / visitors[places].sum(axis=1), ddof=1) -> "

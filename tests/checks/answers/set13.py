@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 from scipy import special, stats
@@ -83,12 +85,41 @@ def dust_by_percentile(x, p, level, B, rng):
     return np.exp(np.quantile(logs, level))
 
 
+def bca_by_ranks(x, statistic, replicates, level):
+    z0 = stats.norm.ppf(stats.percentileofscore(replicates, statistic(x), kind="mean") / 100)
+    left_out = [statistic(np.r_[x[:i], x[i + 1 :]]) for i in range(len(x))]
+    a = -stats.skew(left_out) / (6 * np.sqrt(len(x)))
+    levels = [stats.norm.cdf(z0 + 1 / (1 / (z0 + z) - a)) for z in stats.norm.interval(level)]
+    return [np.sort(replicates)[int(p * len(replicates))] for p in levels]
+
+
+def bca_with_near_ties(x, statistic, replicates, level):
+    n, estimate = len(x), statistic(x)
+    z0 = special.ndtri(
+        np.where(np.isclose(replicates, estimate), 0.5, replicates < estimate).mean()
+    )
+    pseudo = np.array([n * estimate - (n - 1) * statistic(x[np.arange(n) != i]) for i in range(n)])
+    d = pseudo - pseudo.mean()
+    z = z0 + np.array([-1, 1]) * special.ndtri(0.5 + level / 2)
+    levels = special.ndtr(z0 + z / (1 - z * (d**3).sum() / 6 / (d @ d) ** 1.5))
+    return np.percentile(replicates, 100 * levels, method="weibull")
+
+
+def bca_by_scipy(x, statistic, replicates, level):
+    given = SimpleNamespace(bootstrap_distribution=replicates)
+    return stats.bootstrap(
+        (x,), statistic, confidence_level=level, n_resamples=0, bootstrap_result=given
+    ).confidence_interval
+
+
+TIES = " + np.mean(replicates == estimate) / 2"
 RIGHT = {
     "P13.1": [order_by_cdf, order_by_distinct_values],
     "P13.2": [ratio_by_sum, ratio_by_innovations],
     "P13.3": [survey_by_counts, survey_by_pandas],
     "P13.4": [bias_by_divergence, bias_by_regression],
     "P13.5": [dust_from_the_fit, dust_from_summaries],
+    "P13.6": [bca_by_ranks, bca_with_near_ties],
 }
 WRONG = {
     "P13.1": [
@@ -136,6 +167,25 @@ WRONG = {
             "z.mean(axis=1) + special.ndtri(p) * z.std(axis=1)",
             "too wide to be Monte Carlo error",
         ),
+    ],
+    "P13.6": [
+        (TIES, "", "none of these ties"),
+        ("== estimate) / 2", "== estimate)", "all of these ties"),
+        (TIES, " / np.mean(replicates != estimate)", "leave these ties out"),
+        ("left_out.mean() - left_out", "left_out - left_out.mean()", "acceleration has the wrong"),
+        ("left_out.mean() - left_out", "estimate - left_out", "their own mean"),
+        ("left_out.mean() - left_out", "x - x.mean()", "use the jackknife"),
+        ("np.delete(x, i)", "x[x != x[i]]", "one observation"),
+        ("6 * np.sum", "np.sum", "6 in its denominator"),
+        ("a * z", "0", "acceleration is 0"),
+        ("replicates < estimate", "replicates > estimate", "z₀ has the wrong sign"),
+        ("z0 = special.ndtri(", "z0 = (", "not z₀ itself"),
+        ("z0 = special", "z0 = 0 * special", "no bias correction"),
+        ("    z = z0", "    z0 = a = 0\n    z = z0", "percentile interval"),
+        ("ndtr(z0 + z", "ndtr(z", "outside the fraction"),
+        ("(1 - level) / 2, (1 + level) / 2", "1 - level, level", "Each tail"),
+        ("(1 - level) / 2, (1 + level) / 2", "0.025, 0.975", "use `level`"),
+        (bca_by_scipy, "SciPy’s `bootstrap`"),
     ],
 }
 HARMLESS = {
