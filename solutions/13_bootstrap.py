@@ -273,8 +273,8 @@ pd.DataFrame(rows).T
 # <details><summary>Explanation</summary>
 #
 # Only the studentised interval comes near, at about 94%. The percentile interval covers about 90%,
-# BCa a little more, and the basic interval a little less. Most misses are too low. A sample that
-# happens to lack large values has a low mean *and* a small SD, so its interval is short just when
+# BCa as much or a little more, and the basic interval a little less. Most misses are too low. A sample
+# that happens to lack large values has a low mean *and* a small SD, so its interval is short just when
 # it needs to be long. Resamples suffer in the same way, and $t^*$ records it. The price is a wider
 # interval, and the need for an SE in every resample.
 #
@@ -402,7 +402,7 @@ plots.show("The real error tails off smoothly, as does the parametric one. Resam
 # %% [markdown]
 # In the real world the maximum always falls short of $\theta$. In the bootstrap world it is exactly
 # right whenever the resample includes the largest value, which has chance
-# $1 - (1 - 1/n)^n = 0.6415$. (The figure's first bar is taller, as it also takes in this sample's
+# $1 - (1 - 1/n)^n = 0.6415$. (The figure's first bar can be taller, as it also takes in any
 # close runner-up.) More data do not help, since that chance tends to $1 - 1/e = 0.632$. And no
 # replicate exceeds the observed maximum, so the percentile interval *never* covers $\theta$.
 #
@@ -529,7 +529,7 @@ print(f"Student's t: {days.mean() + stats.t.ppf(0.95, 61) * stats.sem(days):.2f}
 # ### Exercise 13.4: blocks of random length (15 min, stretch)
 #
 # A shop records its `sales` and `visitors` on each of $n$ consecutive days, and busy days come in
-# spells. Section 4's blocks would break those spells at the same places in every resample. The
+# spells. With section 4's blocks, the joins fall at the same places in every resample. The
 # *stationary bootstrap* favours no place: after each day the block ends with one fixed chance, however
 # long it has run. That chance makes the mean length of a block `length` days, which is at least 1 and
 # need not be whole.

@@ -187,7 +187,8 @@ mc.check("P13.5", dust_limit)
 # 2. Which of BCa's two corrections does more? Design a comparison that shows it.
 # 3. Could some cleverer choice of levels bring the coverage to 95%? Settle this by a measurement.
 #
-# Use 1,000 samples, with 999 resamples of each. Report in about 200 words, with MCSEs, and advise her.
+# Use 1,000 samples, with 999 resamples of each, and compute a sample's replicates as one array. Report
+# in about 200 words, with MCSEs, and advise her.
 
 
 # %% tags=["starter"]

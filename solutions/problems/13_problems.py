@@ -286,7 +286,8 @@ print("coverage of the 90% limit:", mc.proportion(covers).brief)
 # 2. Which of BCa's two corrections does more? Design a comparison that shows it.
 # 3. Could some cleverer choice of levels bring the coverage to 95%? Settle this by a measurement.
 #
-# Use 1,000 samples, with 999 resamples of each. Report in about 200 words, with MCSEs, and advise her.
+# Use 1,000 samples, with 999 resamples of each, and compute a sample's replicates as one array. Report
+# in about 200 words, with MCSEs, and advise her.
 
 
 # %% tags=["starter"]
@@ -373,19 +374,19 @@ print(pd.DataFrame(rows).T.to_string())
 # The population has a Gini coefficient of 0.642 and an SD of 4.50. I made every interval from the same
 # samples and replicates, so gains have paired MCSEs. The figures below are rounded from the table.
 #
-# For Gini's coefficient the percentile interval covers about 86% of the time, and BCa about 91% (MCSEs
+# For Gini's coefficient the percentile interval covers about 86% of the time, and BCa 90 or 91% (MCSEs
 # 1 point). For the SD they cover only about 54% and 61% (MCSEs 1.6). Nearly all the percentile
 # interval's misses are too low, and so are most of BCa's. A sample without the rare heavy users looks
 # both more even and more certain than it should.
 #
-# To separate the corrections I set each to 0 in turn. For Gini's coefficient, $z_0$ alone gains about 4
+# To separate the corrections I set each to 0 in turn. For Gini's coefficient, $z_0$ alone gains 3 to 5
 # points (MCSE 0.9) and $a$ alone about 1 (MCSE 0.4): the estimate is biased low, and its replicates
-# show it. For the SD the acceleration does more, with about 5 points against 3 (MCSEs 0.7), as one
+# show it. For the SD the acceleration does more, with about 5 or 6 points against 3 (MCSEs 0.7), as one
 # large value has most of the influence.
 #
 # No levels can reach beyond the largest replicate. The whole range of the replicates covers Gini's
-# coefficient about 99% of the time (MCSE 0.4), so better levels could reach 95%. It covers the SD only
-# about 65% of the time (MCSE 1.5), so none could. More resamples would stretch that range only a little,
+# coefficient about 98% of the time (MCSE 0.4), so there is room for 95%. It covers the SD only
+# about 65% of the time (MCSE 1.5), so none could. More resamples would stretch that range only slowly,
 # since they cannot supply users whom the sample missed.
 #
 # She may use BCa for Gini's coefficient, as roughly a 90% interval. For the SD she needs far more data,
@@ -396,7 +397,7 @@ print(pd.DataFrame(rows).T.to_string())
 # - 4: draws from the population with the right weights, and judges against its exact values.
 # - 7: reports both intervals' coverage and each side's misses, for both statistics, with MCSEs.
 # - 8: switches off a correction at a time, and says what the differences show, with MCSEs that allow
-#   for any shared samples.
+#   for any shared samples. "Too close to call" earns full marks if the student's MCSEs bear it out.
 # - 7: measures how often the truth is beyond every replicate, or tries the most extreme levels, and
-#   concludes that levels could mend the interval for Gini's coefficient but not for the SD.
+#   concludes that levels might mend the interval for Gini's coefficient but not for the SD.
 # - 4: traces the low misses to the rare heavy users, and gives advice that the numbers support.

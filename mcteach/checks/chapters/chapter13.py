@@ -212,7 +212,7 @@ def _usual_ses(days: Floats, length: float) -> Usual:
 
     tops, bottoms, chances = _totals(days, [step] * n)
     mean, square = ((chances @ tops**k) * (chances @ bottoms**-k) for k in (1, 2))
-    yield np.sqrt(square - mean**2), "Use the same days for the sales and for the visitors."
+    yield float(np.sqrt(square - mean**2)), "Use the same days for the sales and for the visitors."
     daily = np.divide(*days.T) - np.divide(*days.T).mean()
     covariances = [(1 - p) ** h * np.mean(daily * np.roll(daily, h)) for h in range(n)]
     advice = "Take the ratio of the totals, not the mean of the daily ratios."
