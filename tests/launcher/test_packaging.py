@@ -89,7 +89,7 @@ def test_every_indirect_dependency_is_pinned():
         requirement = waiting.pop()
         if requirement not in seen:
             seen.add(requirement)
-            assert pinned(requirement), f"{requirement} has no pin: see docs/install.md"
+            assert pinned(requirement), f"{requirement} has no pin: see CONTRIBUTING.md"
             waiting += [
                 needed
                 for needed in map(Requirement, metadata.requires(requirement.name) or [])
