@@ -44,6 +44,18 @@ def counts_when_needed(counts, rate, phi, sigma, n, rng):
     return total
 
 
+def counts_forgetting_the_old_weights(counts, rate, phi, sigma, n, rng):
+    x, w, total = np.zeros(n), np.ones(n), 0
+    for y in counts:
+        x = rng.normal(phi * x, sigma)
+        g = stats.poisson.pmf(y, rate * np.exp(x))
+        total += np.log(g.mean())
+        w = w * g / (w @ g)
+        if n * (w @ w) > 2:
+            x, w = rng.choice(x, n, p=w), np.ones(n)
+    return total
+
+
 def ancestors_by_sets(parents):
     alive = [set(range(parents.shape[1]))]
     for row in parents[::-1]:
@@ -70,11 +82,19 @@ WRONG = {
         ("logs.max() + np.log(scaled.mean())", "logs.mean()", "average of the logs"),
         ("np.log(scaled.mean())", "np.log(scaled.sum())", "their sum"),
         (" / np.sqrt(len(logs))", "", "root of the number"),
+        (" / scaled.mean()", "", "Divide by the average of"),
+        (" / scaled.mean()", " / log_likelihood", "not by its log"),
     ],
     "14.2": [
         ("(1 - w) ** n", "np.exp(-n * w)", "Poisson"),
         ("np.sum((1 - w)", "np.mean((1 - w)", "the share"),
         ("np.maximum(1 - n * w, 0)", "n * w < 1", "not always lost"),
+        ("np.maximum(1 - n * w, 0)", "0", "the comb misses nobody"),
+        ("np.maximum(1 - n * w, 0)", "1 - n * w", "go negative"),
+        ("np.maximum(1 - n * w, 0)", "np.round(n * w) == 0", "offset is random"),
+        ("np.maximum(1 - n * w, 0)", "n * w[n * w < 1]", "being kept"),
+        ("np.maximum", "np.max", "Did you mean"),
+        ("np.sum((1 - w) ** n)", "n * (1 - 1 / n) ** n", "equal weights"),
     ],
     "14.3": [
         ("w.mean()", "w.sum()", "not their sum"),
@@ -82,11 +102,25 @@ WRONG = {
         (
             "x = np.repeat(x, rng.multinomial(n, w / w.sum()).astype(int))",
             "pass",
-            "the exact value",
+            "learn nothing",
         ),
+        ("np.zeros(n)", "rng.normal(size=n)", "starts at 0"),
+        ("x = phi * x + rng.normal(0, sigma, n)", "pass", "Move the particles"),
+        ("phi * x", "x", "factor `phi`"),
+        ("phi * x", "0.9 * x", "the exact value"),
+        ("0, sigma, n", "0, sigma**2, n", "not of its square"),
+        ("rng.normal(0, sigma, n)", "rng.normal(0, sigma)", "step of its own"),
+        ("rate * np.exp(x)", "np.exp(x)", "factor `rate`"),
+        ("np.log(w.mean())", "np.log(w).mean()", "mean of the logs"),
+        ("w.mean()", "w @ w / w.sum()", "before you resample"),
+        ("w.mean()", "w.mean() / w.max()", "Put back"),
+        ("return log_like", "return np.exp(log_like)", "Return its log"),
+        (counts_forgetting_the_old_weights, "the old weights"),
     ],
     "14.4": [
-        ("row[alive]", "row", "lasts to the end"),
+        ("row[alive]", "row", "last to T"),
+        ("parents[::-1]", "parents", "last to first"),
+        ("np.unique(row[alive])", "row[alive]", "each ancestor once"),
         ("np.array(sizes)", "np.array(sizes[::-1])", "backwards"),
         ("np.array(sizes)", "np.array(sizes[1:])", "shape"),
     ],
