@@ -30,7 +30,8 @@
 # **You need** section 5 of [chapter 01](01_crude_monte_carlo.ipynb), and weights and the ESS from
 # [chapter 02](02_importance_sampling.ipynb).
 #
-# **Time:** 90 minutes in a practical, and about 2 hours alone.
+# **Time:** 90 minutes in a practical, and about 2 hours alone. A practical leaves exercises 14.3 and 14.4
+# for afterwards.
 
 # %%
 from types import SimpleNamespace
@@ -49,14 +50,16 @@ from mcteach import datasets, demos, models, plots
 # state at the time. We want the likelihood $L = p(y_1, \dots, y_T)$. We also want to **filter**: to
 # find the distribution of $X_t$ given the observations so far.
 #
-# In code a model is three functions: `start` draws $X_0$, `move` takes a step, and `log_g` scores an
-# observation. Our test bed is an autoregression seen through noise,
+# In code a model is three functions, which a `SimpleNamespace` holds under their names: `start` draws
+# $X_0$, `move` takes a step, and `log_g` scores an observation. Our test bed is an autoregression seen
+# through noise,
 #
 # $$X_0 \sim \mathrm{N}(0, 1), \qquad X_t = \phi X_{t-1} + \sigma Z_t, \qquad y_t = X_t + \tau Z_t',$$
 #
 # with independent standard normal $Z_t$ and $Z_t'$. Everything here is normal, so chapter 01's forward
 # recursion needs to carry only a mean and a variance. That is the **Kalman filter**, and it gives us
-# the truth. Each step predicts the state, scores the observation, and moves the mean towards it.
+# the truth. Each step predicts the state, scores the observation, and moves the mean towards it. You
+# can take its algebra on trust.
 
 
 # %%
@@ -133,8 +136,8 @@ plots.show("The ESS of 1,000 particles against the number of observations, in fi
 #
 # Within about twenty steps, a few particles hold nearly all the weight. A log-weight is a sum, so its
 # variance grows in proportion to $t$, and the number of particles that we need grows *exponentially*.
-# This is **weight collapse**. A history that went astray at step 3 never makes up the loss, yet we
-# go on simulating it for 97 more steps.
+# This is **weight collapse**. A history that is far behind at step 20 has almost no hope of catching
+# up, yet we go on simulating it for 80 more steps.
 #
 # </details>
 #
@@ -153,12 +156,13 @@ plots.show("The ESS of 1,000 particles against the number of observations, in fi
 #
 # Resampling wipes out the weights, so the likelihood must be collected on the way. It factorises as
 # $L = \prod_t p(y_t \mid y_1, \dots, y_{t-1})$, and each factor is the mean of $g(y_t \mid X_t)$ given the
-# earlier data. The particles, just moved and still carrying their *old* normalised weights, represent
-# exactly that distribution. So
+# earlier data. The particles $x_t^i$, just moved and still carrying their *old* normalised weights
+# $\bar w_{t-1}^i$, are a weighted sample of $X_t$ given those data. So
 #
 # $$\hat L = \prod_{t=1}^T \sum_{i=1}^n \bar w_{t-1}^i \; g(y_t \mid x_t^i).$$
 #
-# Move, weight, resample: this is the **bootstrap particle filter**.
+# Just after a resampling the old weights are all $1/n$, and the factor is a plain mean. Move, weight,
+# resample: this is the **bootstrap particle filter**.
 
 
 # %%
@@ -174,6 +178,7 @@ def particle_filter(model, series, n, rng, threshold=0.5):
     for y in series:
         x = model.move(x, rng)
         log_w = log_w + model.log_g(y, x)
+        # The log of the sum of the weights, taken so that they cannot all underflow.
         log_factor = log_w.max() + np.log(np.exp(log_w - log_w.max()).sum())
         log_like += log_factor
         log_w -= log_factor  # the weights sum to 1 again
@@ -240,7 +245,7 @@ demos.particle_cloud(n=100, threshold=0.5, noise=1.0)
 #
 #    <details><summary>Answer</summary>
 #
-#    Its likelihood is much worse. The particles move blindly, with an SD of 1, and only the few that land very near the observation count. The cure is a move that looks at the observation first, which problem P14.4 asks you to design.
+#    Its estimate of the likelihood is much worse. The particles move blindly, with an SD of 1, and only the few that land very near the observation count. The cure is a move that looks at the observation first, which problem P14.4 asks you to design.
 #
 #    </details>
 #
@@ -252,21 +257,21 @@ demos.particle_cloud(n=100, threshold=0.5, noise=1.0)
 # reason is that neither moving nor resampling changes the expectation of what is still to come;
 # problem P14.1 has the proof. But the number that our filter returns is its logarithm.
 #
-# > **Predict.** We run many filters of 400 particles, and average their values of $\log \hat L$. Where does the average settle?
+# > **Predict.** We average $\log \hat L$ over more and more filters of 400 particles. What becomes of the average's error?
 # >
-# > <details><summary>Below the true log-likelihood</summary>
+# > <details><summary>It settles below 0</summary>
 # >
 # > Right. The logarithm is concave, so a low run loses more than a high run gains.
 # >
 # > </details>
-# > <details><summary>On the true log-likelihood</summary>
+# > <details><summary>It shrinks to 0, with or without resampling</summary>
 # >
 # > Tempting, but a curved function of an unbiased estimate is not unbiased.
 # >
 # > </details>
-# > <details><summary>Above the true log-likelihood</summary>
+# > <details><summary>It shrinks to 0, provided that the filters resample</summary>
 # >
-# > Resampling does favour the particles that fit, but their weights were counted before it.
+# > Resampling made the shortfall in section 2 far smaller. It does not remove it.
 # >
 # > </details>
 
@@ -280,23 +285,25 @@ print("half the variance of the logs:", mc.mean((errors - errors.mean()) ** 2 / 
 # <details><summary>Explanation</summary>
 #
 # The ratio averages 1, within its error, but its log averages less than 0. Being a sum of many small
-# errors, $\log \hat L$ is nearly normal, say $\mathrm{N}(m, s^2)$. Then $L = \mathrm{E}[\hat L] = e^{m + s^2/2}$,
-# so $m = \log L - s^2/2$: the log is **low by about half its variance**. Averaging more logs does not help,
-# and in a comparison it penalises whichever model has the noisier filter.
+# errors, $\log \hat L$ is nearly normal, say $\mathrm{N}(m, s^2)$. Then $\hat L$ is lognormal, with mean
+# $L = e^{m + s^2/2}$, so $m = \log L - s^2/2$: the log is **low by about half its variance**. Averaging more
+# logs does not help, and in a comparison it penalises whichever model has the noisier filter.
 #
 # </details>
 #
-# To combine $R$ independent filters, average their likelihoods and *then* take the log. By the delta
-# method, the MCSE of that log is the relative MCSE of the average. Choose $n$ so that one run's
-# $\log \hat L$ has an SD below about 1. Much beyond that, a rare run dominates the average, and the
-# MCSE cannot be trusted.
+# To combine $R$ independent filters, average their likelihoods and *then* take the log. A small change
+# $\delta$ in $L$ changes $\log L$ by $\delta / L$, so the MCSE of that log is the relative MCSE of the average:
+# the delta method again. Choose $n$ so that one run's $\log \hat L$ has an SD below about 1. Much beyond
+# that, a rare run dominates the average, and the MCSE cannot be trusted. Section 2's runs without
+# resampling were the extreme case. They too are unbiased, but only thanks to huge values that are too
+# rare ever to be seen.
 #
 # ### The rising allele, at last
 #
 # In chapter 01, 60 of an island's 200 genes carried an allele. Samples of 50, five generations apart,
 # then held 21, 29, 37 and 43 copies. The forward recursion puts the likelihood under drift at
 # $6.7371 \times 10^{-8}$. We spend 20,000 particles as before, now in 20 filters, and let one move be
-# five generations.
+# five generations. A threshold of 1 resamples at every observation.
 
 
 # %%
@@ -378,7 +385,7 @@ plots.show("The line of ancestors of each of 200 final particles, against time."
 #
 # Going back in time the lines merge, until very few are left. This is **path degeneracy**, and we have
 # seen it before: it is chapter 01's genetic drift, with particles for genes. The filter describes the
-# present with hundreds of values, and the distant past with one or two.
+# present with a whole cloud of values, and the distant past with a handful.
 #
 # </details>
 #
@@ -442,15 +449,18 @@ ax.set(xlabel="year", ylabel="flow (10⁸ m³)")
 plots.show("Both filtered levels fall around 1900. The one that can jump is mostly flatter.")
 
 # %% [markdown]
-# The filters agree with the Kalman values, which gives us reason to believe them where there is no
-# such check. Both stories see the level fall from about 1,100 to about 850 around 1900. A filter uses
+# The filters agree with the Kalman values to a few tenths, which gives us reason to believe them where
+# there is no such check. An MCSE from only ten runs is itself rough, so an occasional gap of three
+# MCSEs is no cause for alarm.
+#
+# Both stories see the level fall from about 1,100 to about 850 around 1900. A filter uses
 # only the past, so it takes a few dry years to be convinced. The bands, almost too thin to see, show
 # Monte Carlo error alone: the level itself is far less certain.
 #
-# The best jumping model beats the best wandering one by one or two units of log-likelihood. That is
-# several MCSEs, so the simulation has settled which is higher. But it is weak *evidence*, the more so as
-# we chose the size of a jump after seeing the data. The record leans towards a jump, and no number of
-# particles will make it say more.
+# The best jumping model beats the best wandering one by about two units of log-likelihood. That is
+# several MCSEs, so the simulation has settled which is higher. But a likelihood ratio of about 7 is
+# modest *evidence*, the more so as we chose the size of a jump after seeing the data. The record leans
+# towards a jump, and no number of particles will make it say more.
 #
 # ## Exercises
 #
@@ -486,7 +496,7 @@ mc.check("14.1", pool)
 #
 # We resample $n$ particles with normalised weights `w`. Find the exact expected number that leave no
 # copy, under multinomial resampling ($n$ independent picks) and under systematic resampling (a comb of
-# $n$ teeth, $1/n$ apart, at a uniform offset). What do they give for equal weights?
+# $n$ teeth, $1/n$ apart, at a uniform offset). Then try your function on 100 equal weights.
 
 
 # %% tags=["starter"]

@@ -267,10 +267,10 @@ surprises = after - (before @ after) / (before @ before) * before
 surprises /= surprises.std()
 
 
-def volatility_logs(s, phi, n, R, rng):
+def volatility_logs(series, s, phi, n, R, rng):
     """Log-likelihoods from R independent filters, a row for each."""
     x, logs = rng.normal(0, s, (R, n)), np.zeros(R)
-    for y in surprises:
+    for y in series:
         x = phi * x + s * np.sqrt(1 - phi**2) * rng.normal(size=(R, n))
         precision = np.exp(s**2 / 2 - x)
         w = np.sqrt(precision / (2 * np.pi)) * np.exp(-precision * y**2 / 2)
@@ -282,39 +282,52 @@ def volatility_logs(s, phi, n, R, rng):
     return logs
 
 
-constant = stats.norm.logpdf(surprises).sum()
-print(f"constant variance: log-likelihood {constant:.2f}. Gains over it:")
+def compare(series, settings, rng):
+    constant = stats.norm.logpdf(series).sum()
+    print(f"constant variance: log-likelihood {constant:.2f}. Gains over it:")
+    for s, phi in settings:
+        gains = volatility_logs(series, s, phi, 400, 10, rng) - constant
+        ratio = mc.mean(np.exp(gains - gains.max()))
+        gain, mcse = gains.max() + np.log(ratio.value), ratio.mcse / ratio.value
+        print(f"s = {s}, φ = {phi:<4}: {gain:5.2f} ± {mcse:.2f}")
+    return constant
+
+
 rng = np.random.default_rng(1461)
-for s, phi in [(0.3, 0.8), (0.6, 0.8), (1.0, 0.8), (0.6, 0.5), (0.6, 0.98), (0.6, 0)]:
-    gains = volatility_logs(s, phi, 400, 10, rng) - constant
-    ratio = mc.mean(np.exp(gains - gains.max()))
-    gain, mcse = gains.max() + np.log(ratio.value), ratio.mcse / ratio.value
-    print(f"s = {s}, φ = {phi:<4}: {gain:5.2f} ± {mcse:.2f}")
+settings = [(0.3, 0.8), (0.5, 0.8), (1.0, 0.8), (0.5, 0.5), (0.5, 0.98), (0.5, 0)]
+constant = compare(surprises, settings, rng)
 
 # With φ = 0 the months are independent, and each is an integral over one normal variable.
 z, weights = np.polynomial.hermite_e.hermegauss(40)
-densities = stats.norm.pdf(surprises[:, None], 0, np.exp((0.6 * z - 0.6**2 / 2) / 2))
+densities = stats.norm.pdf(surprises[:, None], 0, np.exp((0.5 * z - 0.5**2 / 2) / 2))
 exact = np.log(densities @ weights / weights.sum()).sum()
-print(f"s = 0.6, φ = 0 by quadrature: {exact - constant:.2f}")
+print(f"s = 0.5, φ = 0 by quadrature: {exact - constant:.2f}")
+
+# A rival explanation: each calendar month has a variance of its own.
+month = np.arange(1, len(anomaly)) % 12
+sds = np.sqrt(np.bincount(month, surprises**2) / np.bincount(month))[month]
+seasonal = stats.norm.logpdf(surprises, 0, sds).sum()
+print(f"\nA variance for each month gains {seasonal - constant:.2f}. With those divided out,")
+_ = compare(surprises / sds, [(0.4, 0), (0.4, 0.8)], rng)
 # END SOLUTION
 
 # %% [markdown] tags=["written"]
-# I ran ten independent filters of 400 particles for each setting, on the 731 surprises, and averaged their
-# likelihoods before taking logs. The MCSEs are a few tenths or less, and, from only ten runs, are rough. With
-# $\phi = 0$ the months are independent, and quadrature gives a gain of 3.02 over a constant variance at
-# $s = 0.6$. The filter agrees, within its error.
+# For each setting I averaged the likelihoods of ten independent filters of 400 particles, on the 731
+# surprises. The MCSEs are a few tenths or less, and are themselves rough. With $\phi = 0$ the months are
+# independent, and quadrature gives a gain of 4.26 over a constant variance at $s = 0.5$. The filter agrees.
 #
-# **The variance varies.** The best settings gain 7 or 8 units of log-likelihood over a constant variance, for
+# **The variance varies.** The best settings gain 8 or 9 units of log-likelihood over a constant variance, for
 # two more parameters. A variation as large as $s = 1$ fits far worse than none.
 #
-# **It seems to come in short spells.** Heavy tails alone ($\phi = 0$) earn 3 of those units, and persistence at
-# the same $s$ earns 4 or 5 more. But $\phi = 0.98$ loses that again, so the spells last months and not years.
+# **It seems to come in short spells.** Heavy tails alone ($\phi = 0$) earn about 4 of those units, and
+# persistence about 4 more. But $\phi = 0.98$ loses that again, so the spells last months and not years.
 #
 # Those gaps are many MCSEs wide. More particles could also settle the close contest of $\phi = 0.5$ with 0.8,
-# but to no purpose: a difference below 1 is no evidence, so the data leave $\phi$ that uncertain.
+# but to no purpose: a difference of 1 or so is little evidence, so the data leave $\phi$ that uncertain.
 #
-# The grid is coarse, and I treated the regression as known. The model also has no seasons. If some calendar
-# months are always more variable, or the surprises are still correlated, that could pass for short spells.
+# **The calendar matters more.** A variance for each calendar month gains 26 units, for 11 parameters. With
+# those divided out, heavy tails earn almost nothing, but spells still earn 4 or 5. My grid is coarse, and
+# I treated the regression as known, and the surprises as uncorrelated.
 #
 # **Rubric (40 points).**
 #
@@ -323,3 +336,5 @@ print(f"s = 0.6, φ = 0 by quadrature: {exact - constant:.2f}")
 # - 8: pools independent filters on the likelihood's own scale, and reports MCSEs.
 # - 10: answers both questions, using $\phi = 0$ to tell spells from heavy tails.
 # - 6: separates Monte Carlo error from statistical uncertainty, and names a limit of the analysis.
+#
+# Any grid that supports its conclusions will do. The seasonal comparison is not needed for full marks.

@@ -96,7 +96,7 @@ def test_the_nile_leans_towards_a_jump(lesson):
     wanders = max(nile_by_grid(flow, sigma, 0) for sigma in (20, 40, 80))
     jumps = max(nile_by_grid(flow, 10, chance) for chance in (0.005, 0.02, 0.15))
     assert wanders == approx(lesson.kalman(flow, 1, 40, 125, 1000, 200**2)[0])
-    assert 1 < jumps - wanders < 2.5
+    assert np.exp(jumps - wanders) == approx(7, abs=0.5)
     logs = lesson.log_likes(lesson.river(10, 0.02), flow, 1500, 20, np.random.default_rng(6))
     assert_mean(np.exp(logs - nile_by_grid(flow, 10, 0.02)), 1)
 

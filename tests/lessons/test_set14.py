@@ -36,7 +36,7 @@ def test_the_pacific_report_by_the_forward_recursion():
     y = anomaly[1:] - np.linalg.lstsq(anomaly[:-1, None], anomaly[1:])[0] * anomaly[:-1]
     y /= y.std()
 
-    def gain(s, phi):
+    def gain(s, phi, y=y):
         x, width = np.linspace(-6 * s, 6 * s, 121, retstep=True)
         step = width * stats.norm.pdf(x, phi * x[:, None], s * np.sqrt(1 - phi**2))
         forward = width * stats.norm.pdf(x, 0, s)
@@ -45,6 +45,9 @@ def test_the_pacific_report_by_the_forward_recursion():
             forward = forward @ step * ratio
         return np.log(forward.sum())
 
-    assert len(y) == 731 and gain(0.6, 0) == approx(3.02, abs=0.005)
-    assert 7 < gain(0.6, 0.5) < 8 and 7 < gain(0.6, 0.8) < 8
-    assert gain(0.6, 0.98) < 3 and gain(1, 0.8) < -5
+    assert len(y) == 731 and gain(0.5, 0) == approx(4.26, abs=0.005)
+    assert 8 < gain(0.5, 0.8) < 9 and 0 < gain(0.5, 0.8) - gain(0.5, 0.5) < 1
+    assert gain(0.5, 0.98) < 3 and gain(1, 0.8) < -5
+    sds = np.resize([np.sqrt(np.mean(y[month::12] ** 2)) for month in range(12)], len(y))
+    assert -np.log(sds).sum() == approx(26, abs=0.5)
+    assert max(gain(s, 0, y / sds) for s in (0.2, 0.3, 0.4)) < 1 and 4 < gain(0.4, 0.8, y / sds) < 5
