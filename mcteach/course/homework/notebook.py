@@ -13,6 +13,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from mcteach.checks.personal import family
 from mcteach.course.authoring.kernel_advice import add_kernel_advice
 from mcteach.course.authoring.source import METADATA, tag
+from mcteach.course.chapters import is_problem_set
+from mcteach.course.exercises import ID
 from mcteach.course.homework import HomeworkError, personal
 from mcteach.course.homework.folder import FORMAT
 from mcteach.course.homework.selection import Chapter
@@ -22,7 +24,11 @@ HIDDEN_SEEDS = 2
 HIDDEN_MODULE = "mcteach.course.homework.hidden"
 SEALED = "from mcteach.course.homework import sealed\n\nsealed.register({}, hints={})"
 LOCAL_LINK = re.compile(r"!?\[([^\]]*)\]\((?![a-z]+:)[^)\s]*(?:\.\w+|#[^)\s]*)\)")
-SET_TIME = re.compile(r"\s*\*\*Time:\*\*[^.]*\.")
+SET_TIME = re.compile(r"\*\*Time:\*\*[^.]*\. ?")
+EXAMPLE_HINT = re.compile(rf'(?<=mc\.hint\(")(?:{ID})(?=")')
+LAST_PROBLEM = re.compile(r"the\s+last\s+problem")
+HALVES = "Half of the points are for your written answer, and half for the function."
+NO_VERDICT = "The check below gives no verdict: this answer is judged after you hand in."
 INSTRUCTIONS = """# {name}
 
 This assignment is worth {points:g} points. Run it from the top. Replace each `...` with your code,
@@ -54,6 +60,8 @@ def instructor_copy(
         title = re.match(r"# (.+)", chapter.cells[0].source)
         if title and 0 not in chapter.taken:
             cells.append(_cell("markdown", f"# {title[1]}", f"title-{number}"))
+        elif not title and number > 1:  # or they would seem to come under the rules above
+            cells.append(_cell("markdown", "# Further exercises", f"title-{number}"))
         for index in sorted(chapter.taken):
             cell, text = chapter.cells[index], chapter.text(index)
             if exercise := chapter.owner(index):
@@ -61,8 +69,8 @@ def instructor_copy(
                     worth = points.get(exercise, 0)
                     cells += _exercise(chapter, exercise, worth, f"{secret} {name}", stages)
             else:
-                if index == 0 and chapter.spans.keys() - points.keys():
-                    text = SET_TIME.sub("", text)  # which is the time for the whole set
+                if cell.cell_type == "markdown":
+                    text = _for_those_set(text, chapter, index)
                 cells.append(_cell(cell.cell_type, text, f"setup-{number}-{index}"))
     for problem, code in (worked or {}).items():
         cells += _personal(problem, code, points[problem], name, secret, stages)
@@ -70,6 +78,19 @@ def instructor_copy(
     notebook = new_notebook(cells=cells, metadata=from_dict(metadata))
     add_kernel_advice(notebook)
     return notebook
+
+
+def _for_those_set(text: str, chapter: Chapter, index: int) -> str:
+    """A chapter's words, without what is true only when all of its exercises are there."""
+    taken = [name for name, span in chapter.spans.items() if span[0] in chapter.taken]
+    if not taken or len(taken) == len(chapter.spans):
+        return text
+    if index == 0:
+        text = SET_TIME.sub("", text).rstrip()
+    if index == 0 and is_problem_set(chapter.path):
+        title, _, *rules = re.split(r"\n\s*\n", text)  # the first paragraph describes the whole set
+        text = LAST_PROBLEM.sub(f"problem {[*chapter.spans][-1]}", "\n\n".join([title, *rules]))
+    return EXAMPLE_HINT.sub(lambda example: example[0] if example[0] in taken else taken[0], text)
 
 
 def _exercise(
@@ -89,7 +110,10 @@ def _exercise(
         label = f"{kind}-{name.replace('.', '-')}" + (f"_{repeats + 1}" if repeats else "")
         if kind == "exercise":
             worth = _worth(points) if points else "No points: another exercise builds on this one"
-            made = _cell("markdown", f"{text}\n\n**{worth}.**", label)
+            tags = set(map(tag, cells))
+            halves = bool(points) and marked == 2 and {"check", "written"} <= tags
+            notes = [NO_VERDICT] * (sealed and "check" in tags) + [HALVES] * halves
+            made = _cell("markdown", "\n\n".join([text, *notes, f"**{worth}.**"]), label)
         elif kind == "check":
             hidden = _hidden_tests(text, f"{secret} {label}", chapter.judge_code(name), *stages)
             text = _without_verdict(text) if sealed else text
