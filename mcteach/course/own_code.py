@@ -4,6 +4,7 @@
 """
 
 import ast
+import builtins
 import re
 import symtable
 from collections.abc import Iterator, Mapping
@@ -13,16 +14,26 @@ from typing import NamedTuple
 from mcteach.course.exercises import ID
 
 UNREADABLE = (SyntaxError, ValueError, RecursionError, MemoryError)
-MAGIC = re.compile(r"^([ \t]*)(?:%%?[A-Za-z]|!(?!=)).*", re.M)
+MAGIC = re.compile(r"^([ \t]*)(?:%%?[A-Za-z]|!(?!=)|\?+[\w.]+ *$|[\w.]+\?+ *$).*", re.M)
 INSTALL = re.compile(r"^([ \t]*)[!%].*\b(?:pip3?|conda|mamba|apt|apt-get|uv) .*install\b.*", re.M)
 FUNCTION = re.compile(r"\bdef\s+(\w+)\s*\(")
 BINDING = re.compile(r"^[ \t]*(?:def|class)\s+(\w+)|^(\w+)\s*=|\b(?:import|as)\s+(\w+)", re.M)
 PROBLEM = re.compile(r"""^[^#\n]*\bproblem\(\s*["'](V\d+)["']""", re.M)
+GIVEN = frozenset({*dir(builtins), "display", "get_ipython"})  # names that a kernel starts with
 
 
 class Names(NamedTuple):
     """The global names in a cell."""
 
+    binds: frozenset[str]
+    reads: frozenset[str]
+
+
+class Step(NamedTuple):
+    """One of a cell's top-level statements."""
+
+    position: int  # of its cell
+    node: ast.stmt
     binds: frozenset[str]
     reads: frozenset[str]
 
@@ -63,6 +74,90 @@ def _reads(scope: symtable.SymbolTable) -> Iterator[str]:
     yield from (s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced())
     for inner in scope.get_children():
         yield from _reads(inner)
+
+
+def steps(code: Mapping[int, str]) -> list[Step]:
+    return [step for position, text in code.items() for step in _steps(position, text)]
+
+
+@lru_cache(maxsize=256)
+def _steps(position: int, code: str) -> list[Step]:
+    found = []
+    for node in parse(code).body:
+        try:
+            binds, reads = names(ast.unparse(node))
+        except UNREADABLE:
+            continue
+        # From Python 3.12 a comprehension's variables are listed with the enclosing scope's.
+        loops = [n.target for n in ast.walk(node) if isinstance(n, ast.comprehension)]
+        local = {n.id for loop in loops for n in ast.walk(loop) if isinstance(n, ast.Name)}
+        found.append(Step(position, node, binds - local, reads - local))
+    return found
+
+
+def needs(name: str, above: list[Step]) -> dict[str, list[Step]]:
+    """This name and all that its last definition rests on, each with the steps that bind it.
+
+    >>> sorted(needs("f", steps({0: "a = b = 1\\ndef f(): return a + c\\nprint(f(), b)"})))
+    ['a', 'c', 'f']
+    """
+    found: dict[str, list[Step]] = {}
+    waiting = [name]
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found[name] = [step for step in above if name in step.binds]
+            waiting += sorted(found[name][-1].reads) if found[name] else []
+    return found
+
+
+def overwritten(name: str, above: list[Step]) -> Iterator[tuple[str, Step]]:
+    """Names that `name` rests on, and that a step gave a new meaning, as `np = n * p` does.
+
+    Variables are often reused, so one counts only if it changes below a function that reads it.
+    """
+    needed = needs(name, above)
+    lasts = [binders[-1] for binders in needed.values() if binders]
+    for other, binders in needed.items():
+        if not binders or other in (name, "rng"):
+            continue
+        if _imports(last := binders[-1]) or _wraps(last, other):
+            continue
+        earlier = [step for step in binders if ast.dump(step.node) != ast.dump(last.node)]
+        readers = [s for s in lasts if other in s.reads and isinstance(s.node, ast.FunctionDef)]
+        too_late = any(above.index(step) < above.index(last) for step in readers)
+        callable_once = any(_imports(s) or isinstance(s.node, ast.FunctionDef) for s in earlier)
+        hides = (callable_once or other in GIVEN) and not isinstance(last.node, ast.FunctionDef)
+        if hides or (earlier and too_late):
+            yield other, last
+
+
+def _imports(step: Step) -> bool:
+    return isinstance(step.node, ast.Import | ast.ImportFrom)
+
+
+def _wraps(step: Step, name: str) -> bool:
+    """As in `f = np.vectorize(f)`."""
+    match step.node:
+        case ast.Assign(value=ast.Call(args=[ast.Name(id=wrapped), *_])):
+            return wrapped == name
+    return False
+
+
+def undoing_dots(function: ast.stmt) -> bool:
+    """Whether a starter's `return ...` or `x = ...` was left in, and undoes the student's line."""
+    blanks: dict[str, list[bool]] = {}
+    body = function.body if isinstance(function, ast.FunctionDef) else []
+    for line in body:
+        match line:
+            case ast.Return(value=value) if is_dots(value) and line is not body[-1]:
+                return True
+            case ast.Assign(targets=[ast.Name(id=name)], value=value):
+                blanks.setdefault(name, []).append(is_dots(value))
+    return any(dots[-1] and not all(dots) for dots in blanks.values())
+
+
+def is_dots(node: ast.AST | None) -> bool:
+    return isinstance(node, ast.Constant) and node.value is ...
 
 
 def checks(code: Mapping[int, str]) -> Iterator[Check]:

@@ -250,8 +250,9 @@ def _refuse_changed_cells(assignment: Assignment, notebook: NotebookNode) -> Non
 
 
 def _try_model_answers(notebook: NotebookNode) -> None:
+    runner = Runner(visible=True)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        tried, _ = Runner().preprocess(deepcopy(notebook), {"metadata": {"path": folder}})
+        tried, _ = runner.preprocess(deepcopy(notebook), {"metadata": {"path": folder}})
     for cell in tried.cells:
         for output in cell.get("outputs", []):
             if output.output_type == "error":

@@ -6,16 +6,19 @@ from collections.abc import Iterator
 from nbformat import NotebookNode
 from nbgrader import utils
 
+from mcteach.course import own_code
 from mcteach.course.homework.personal import exercise_of, id_in, label_of, problem_checked
 from mcteach.course.identity import typed_id
 from mcteach.course.own_code import FUNCTION, Check, checks, first_line, names
 
 STOPPED = "CellStopped"
+OWN_CHECK = "At your own check of `{}`:\n"  # begins a failure that was found there
 # In a check's message, these speak of the grader's computer and not of the answer.
 ELSEWHERE = re.compile(
     r"ModuleNotFoundError|ImportError|FileNotFoundError|StdinNotImplementedError|URLError"
     r"|too slow to tell"
 )
+UNDEFINED = re.compile(r"name '(\w+)' is not defined")
 
 Cells = dict[int, NotebookNode]  # by position
 
@@ -38,8 +41,19 @@ def error_in(cell: NotebookNode) -> NotebookNode | None:
     return next((out for out in cell.get("outputs", []) if out.output_type == "error"), None)
 
 
+def attempted(notebook: NotebookNode, exercise: str) -> bool:
+    """Whether the student wrote anything that may be meant for this personal problem."""
+    section, signs = _section(notebook, exercise), re.compile(r"\banswer *[(=]|\bproblem *[(.]")
+    return any(
+        _is_theirs(cell) and (index in section or signs.search(cell.source))
+        for index, cell in enumerate(notebook.cells)
+    )
+
+
 def doubts(notebook: NotebookNode, test: Check, *own: Check) -> list[str]:
     """Each cause for doubt in a notebook that has been run. Unattempted work gives none."""
+    marked = notebook.cells[test.position]
+    test = _where_judged(notebook, test, own)
     name, cells = test.answer, dict(_bearing_on(notebook, test))
     code = {i: cell for i, cell in cells.items() if cell.cell_type == "code"}
     attempts = [i for i, c in code.items() if _is_theirs(c) and name in names(c.source).binds]
@@ -48,14 +62,50 @@ def doubts(notebook: NotebookNode, test: Check, *own: Check) -> list[str]:
         return causes or [f"the student checks `{c.answer[:60]}`" for c in own if c.answer != name]
 
     causes += [*_rivals(code, test, attempts), *_unmet_needs(code, test)]
-    if verdict := error_in(notebook.cells[test.position]):
+    above = own_code.steps({i: cell.source for i, cell in code.items() if i <= test.position})
+    causes += _undone(code, name, above)
+    causes = causes or list(_inherited(notebook, test, above))
+    if verdict := error_in(marked):
         if found := ELSEWHERE.search(verdict.evalue):
             causes.append(f"the answer may work on another computer ({found[0]})")
+        elif verdict.ename == STOPPED and "stopped after" in verdict.evalue:
+            causes.append("the check ran out of time, which a busy computer can cause")
+        elif not causes and (found := UNDEFINED.search(verdict.evalue)):
+            causes.append(f"the answer uses `{found[1]}`, which may have been in a deleted cell")
         elif not causes and verdict.ename not in ("AssertionError", STOPPED):
             causes.append(f"the check could not run: {_message(verdict)}")
-    if problem_checked(notebook.cells[test.position]):
+    if problem_checked(marked):
         causes += _second_ids(notebook)
     return causes
+
+
+def _where_judged(notebook: NotebookNode, test: Check, own: tuple[Check, ...]) -> Check:
+    """The student's own check, if the verdict came from it and nothing was left for ours."""
+    failure = error_in(notebook.cells[test.position])
+    theirs = [cell.source for cell in notebook.cells if _is_theirs(cell)]
+    left = any(test.answer in names(text).binds for text in theirs)
+    for check in reversed(own):
+        there = failure and failure.evalue.startswith(OWN_CHECK.format(check.answer))
+        if there and check.answer.isidentifier() and (check.answer == test.answer or not left):
+            return check
+    return test
+
+
+def _undone(code: Cells, name: str, above: list[own_code.Step]) -> Iterator[str]:
+    """The answer may have been right until a stray line spoilt it."""
+    for other, step in own_code.overwritten(name, above):
+        yield f"the answer uses `{other}`, which is changed in {_describe(code[step.position])}"
+    if any(own_code.undoing_dots(step.node) for step in own_code.needs(name, above)[name][-1:]):
+        yield f"a `...` that was left in `{name}` undoes the student's own line"
+
+
+def _inherited(notebook: NotebookNode, test: Check, above: list[own_code.Step]) -> Iterator[str]:
+    """One mistake should not cost the marks for two exercises, unless the marker says so."""
+    needed = own_code.needs(test.answer, above).keys() - {test.answer}
+    for position, (other, *_) in our_tests(notebook).items():
+        failed = other.exercise != test.exercise and error_in(notebook.cells[position])
+        if failed and other.answer in needed:
+            yield f"the answer uses `{other.answer}`, which failed its own check"
 
 
 def _second_ids(notebook: NotebookNode) -> Iterator[str]:
@@ -93,11 +143,11 @@ def _rivals(code: Cells, test: Check, attempts: list[int]) -> Iterator[str]:
 
 def _unmet_needs(code: Cells, test: Check) -> Iterator[str]:
     """Cells that the answer rests on, but which failed or come too late."""
-    above = [cell.source for index, cell in code.items() if index < test.position]
+    above = [cell.source for index, cell in code.items() if index <= test.position]
     used, bound = _used(test.answer, above), {n for text in above for n in names(text).binds}
     for index, cell in code.items():
         needed = names(cell.source).binds & used
-        if index < test.position:
+        if index <= test.position:
             if needed and (error := error_in(cell)):
                 yield f"{_describe(cell)} did not finish: {_message(error)}"
         elif _is_theirs(cell):
@@ -150,5 +200,5 @@ def _message(error: NotebookNode) -> str:
     """The same words at every run, so without addresses or the names of temporary files."""
     if error.ename == "StdinNotImplementedError":
         return "it waits for `input()` (StdinNotImplementedError)"
-    message = re.sub(r" at 0x\w+|\S*\d+\.py, ", "", error.evalue).partition("\n")[0][:120]
+    message = re.sub(r" at 0x\w+|[^\s(]*\d+\.py, ", "", error.evalue).partition("\n")[0][:120]
     return message if error.ename == STOPPED else f"{error.ename}: {message}"

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import nbformat
 
+from mcteach.course.homework.doubts import attempted
 from mcteach.course.homework.folder import Assignment
 from mcteach.course.homework.marks import Student
 from mcteach.course.homework.personal import id_in, problem_checked
@@ -29,12 +30,13 @@ def review(
 ) -> None:
     """Bring everyone's typed id and flags up to date. `doubts` stands in for `doubtful_ids`."""
     release = nbformat.read(assignment.notebook("release"), 4)
-    labels = [f"check-{name}" for name in map(problem_checked, release.cells) if name]
-    if labels:
-        _record_ids(assignment, students)
+    problems = [name for name in map(problem_checked, release.cells) if name]
+    tried = _record_ids(assignment, students, problems) if problems else {}
     ids = {s: student.typed_id for s, student in students.items() if student.typed_id is not None}
     flags = [
-        Flag(s, label, cause) for s, cause in (doubts or doubtful_ids)(ids) for label in labels
+        Flag(s, f"check-{name}", cause)
+        for s, cause in (doubts or doubtful_ids)(ids)
+        for name in tried.get(s, problems)
     ]
     raise_flags(assignment, students, [*flags, *_doubted_zeros(assignment, students)])
 
@@ -96,8 +98,14 @@ def _everyone(assignment: Assignment, students: dict[str, Student]) -> dict[str,
     return students
 
 
-def _record_ids(assignment: Assignment, students: dict[str, Student]) -> None:
+def _record_ids(
+    assignment: Assignment, students: dict[str, Student], problems: list[str]
+) -> dict[str, list[str]]:
+    """Return the problems that each student attempted. The others earn 0 under any id."""
+    tried = {}
     for s, student in _everyone(assignment, students).items():
         path = assignment.notebook("submitted" if student.versions else "autograded", s)
         if path.exists():
-            student.typed_id = id_in(nbformat.read(path, 4))
+            student.typed_id = id_in(notebook := nbformat.read(path, 4))
+            tried[s] = [name for name in problems if attempted(notebook, name)]
+    return tried

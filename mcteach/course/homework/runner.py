@@ -10,17 +10,17 @@ from nbformat import NotebookNode, from_dict
 from nbformat.v4 import new_code_cell, new_output
 from nbgrader import utils
 from nbgrader.preprocessors import NbGraderPreprocessor
-from traitlets import Dict, Integer
+from traitlets import Bool, Dict, Integer
 
 from mcteach.course.homework import CELL_SECONDS, HomeworkError
-from mcteach.course.homework.doubts import STOPPED, doubts, error_in, our_tests
+from mcteach.course.homework.doubts import OWN_CHECK, STOPPED, doubts, error_in, our_tests
 from mcteach.course.homework.hidden import CONFIRMATION
 from mcteach.course.homework.inert import make_inert
 from mcteach.course.homework.personal import code_for_marking
-from mcteach.course.homework.stages import award, share
+from mcteach.course.homework.stages import award, judged, share
 from mcteach.course.homework.verdicts import fingerprints
 from mcteach.course.kernel import Kernel, run_to_the_end, start_kernel
-from mcteach.course.own_code import without_installs
+from mcteach.course.own_code import parse, without_installs
 from mcteach.course.time_limit import time_limit
 
 MOST_STOPS = 12
@@ -35,6 +35,7 @@ class Runner(NbGraderPreprocessor):
 
     timeout = Integer(CELL_SECONDS, help="Seconds for which one cell may run.").tag(config=True)
     verdicts = Dict(help="Earlier verdicts. A test that has one is not run.").tag(config=True)
+    visible = Bool(False, help="Also run the checks that students see, which earn nothing.")
 
     def preprocess(self, nb: NotebookNode, resources: Any) -> Any:
         folder = Path(resources.get("metadata", {}).get("path") or ".")
@@ -44,11 +45,11 @@ class Runner(NbGraderPreprocessor):
                 nb.cells[index].outputs = from_dict(self.verdicts[fingerprint])
                 known.add(index)
         code = {i: c.source for i, c in enumerate(nb.cells) if c.cell_type == "code"}
-        with _in_place(
-            nb, {i: without_installs(c) for i, c in code.items()} | code_for_marking(nb)
-        ):
+        to_run = {i: without_installs(c) for i, c in code.items()}
+        to_run |= {i: _without_visible_check(code[i]) for i in ours if not self.visible}
+        with _in_place(nb, to_run | code_for_marking(nb)):
             retries = [
-                (test, check.position, _retry(nb.cells[test], check.answer))
+                (test, check, _retry(nb.cells[test], check.answer))
                 for test, (_, *theirs) in ours.items()
                 for check in dict.fromkeys(theirs)
                 if test not in known and HIDDEN in code[test]
@@ -56,15 +57,19 @@ class Runner(NbGraderPreprocessor):
             cells = []
             for index in code:
                 cells += [nb.cells[index]] * (index not in known)
-                cells += [retry for _, position, retry in retries if position == index]
+                cells += [retry for _, check, retry in retries if check.position == index]
             self._run(dict(enumerate(cells)), folder)
-        for test, _, retry in retries:
-            if share(retry) > share(nb.cells[test]):
-                nb.cells[test].outputs = [new_output("stream", text=AT_OWN_CHECK), *retry.outputs]
+        for test, check, retry in retries:
+            cell = nb.cells[test]
+            if (share(retry), judged(retry)) > (share(cell), judged(cell)):
+                cell.outputs = [new_output("stream", text=AT_OWN_CHECK), *retry.outputs]
+                if failure := error_in(cell):  # kept with the verdict, which may outlast this run
+                    failure.evalue = OWN_CHECK.format(check.answer) + failure.evalue
         for test, its_checks in ours.items():
-            causes = doubts(nb, *its_checks) if error_in(nb.cells[test]) else ()
-            nb.cells[test].metadata.mcteach["doubts"] = list(dict.fromkeys(causes))
-            award(nb.cells[test])
+            cell = nb.cells[test]
+            causes = doubts(nb, *its_checks) if error_in(cell) else ()
+            cell.metadata.mcteach["doubts"] = list(dict.fromkeys(causes))
+            award(cell)
         for cell in nb.cells:
             make_inert(cell)
         return nb, resources
@@ -103,6 +108,14 @@ def _in_place(nb: NotebookNode, code: dict[int, str]) -> Iterator[None]:
     finally:
         for index, source in own.items():
             nb.cells[index].source = source
+
+
+def _without_visible_check(test: str) -> str:
+    """A test that does not rest on what `mc` has come to mean, and is a third quicker."""
+    shown, marker, hidden = test.partition(HIDDEN)
+    if not marker or not (body := parse(shown).body):
+        return test
+    return "\n".join([*shown.split("\n")[: body[-1].lineno - 1], marker + hidden])
 
 
 def _retry(test: NotebookNode, answer: str) -> NotebookNode:

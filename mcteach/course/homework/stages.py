@@ -29,6 +29,12 @@ def share(test: NotebookNode) -> float:
     return SHARE if _name(error) and error.evalue.split("\n")[-2] == HALF_MARKS else 0
 
 
+def judged(test: NotebookNode) -> bool:
+    """Whether a test met an attempt, and got as far as a verdict on it."""
+    error = error_in(test)
+    return not error or _name(error) not in ("", NOT_ATTEMPTED)
+
+
 def award(test: NotebookNode) -> None:
     """Give a test that has its verdict any part marks, at the points that it carries today.
 
@@ -52,6 +58,8 @@ def mistake(test: NotebookNode) -> str:
         return "the function was not defined"
     if error.ename != "AssertionError":
         return f"the check could not finish ({error.ename})"
+    if error.evalue.startswith("No id was typed"):
+        return "no id was typed"
     if ": not attempted yet." in error.evalue:  # a verdict that was kept without a name
         return NOT_ATTEMPTED
     return "a mistake whose name was not recorded"

@@ -23,6 +23,7 @@ Row = Mapping[str, Any]
 
 MOST_MISTAKES = 5
 LONGEST_NAME = 300
+REFERRED = "referred to the marker"  # the verdict may be no mistake of method
 BANDS = {"full": "#0072b2", "part": "#56b4e9", "zero": "#d55e00", "unmarked": "#bbbbbb"}
 PAGE = """<!doctype html>
 <html lang="en">
@@ -81,7 +82,7 @@ def page(
     points: dict[str, float] = defaultdict(float)
     for cell in release.cells:
         if exercise := exercise_of(cell):  # whose first cell begins with its heading
-            titles.setdefault(exercise, re.sub(r"^#+ | \(\d+ min\).*", "", _first_line(cell)))
+            titles.setdefault(exercise, re.sub(r"^#+ | \(\d+ min\b.*", "", _first_line(cell)))
             if utils.is_grade(cell):
                 points[exercise] += cell.metadata.nbgrader.points
     problems = [
@@ -96,7 +97,8 @@ def page(
 def _mistakes(notebook: NotebookNode) -> Iterator[tuple[str, str]]:
     for cell in notebook.cells:
         if utils.is_grade(cell) and (name := stages.mistake(cell)):
-            yield exercise_of(cell), name
+            doubted = cell.metadata.get("mcteach", {}).get("doubts")
+            yield exercise_of(cell), REFERRED if doubted else name
 
 
 def _overview(rows: Sequence[Row]) -> str:
@@ -126,10 +128,11 @@ def _marks(column: Sequence[float | str], worth: float) -> str:
 
 
 def _commonest(counts: Counter[str]) -> str:
-    made = sorted((-n, name) for name, n in counts.items() if name != NOT_ATTEMPTED)
+    apart = (REFERRED, NOT_ATTEMPTED)
+    made = sorted((-n, name) for name, n in counts.items() if name not in apart)
     lines = [(-n, _as_text(name)) for n, name in made[:MOST_MISTAKES]]
     lines.append((-sum(n for n, _ in made[MOST_MISTAKES:]), "<small>other mistakes</small>"))
-    lines.append((counts[NOT_ATTEMPTED], f"<small>{NOT_ATTEMPTED}</small>"))
+    lines += [(counts[name], f"<small>{name}</small>") for name in apart]
     return "<td><ul>" + "".join(f"<li><b>{n}</b> {text}" for n, text in lines if n) + "</ul>"
 
 

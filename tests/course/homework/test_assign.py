@@ -25,6 +25,8 @@ from mcteach.course.homework.assign import READY, _problem_sets  # noqa: E402
 from mcteach.course.homework.hidden import CONFIRMATION  # noqa: E402
 from mcteach.course.homework.notebook import instructor_copy  # noqa: E402
 from mcteach.course.homework.settings import Starters  # noqa: E402
+from mcteach.course.reading import Cell  # noqa: E402
+from mcteach.course.student.hazards import hazards  # noqa: E402
 
 ROOT = Path(__file__).parents[3]
 CHAPTERS = sources(ROOT / "solutions")
@@ -68,7 +70,8 @@ def test_every_exercise_stands_alone(name):
             assert global_names(code, "LOAD") - defined == set()
     graded = [c for c in notebook.cells if c.metadata.get("nbgrader", {}).get("grade")]
     assert sum(cell.metadata.nbgrader.points for cell in graded) == 2
-    assert ".ipynb" not in text(notebook)
+    assert ".ipynb" not in text(notebook) and "last problem" not in " ".join(text(notebook).split())
+    assert not list(hazards([Cell(c.cell_type, c.source, False) for c in notebook.cells]))
 
 
 @pytest.mark.filterwarnings("ignore:.*found in sys.modules")
@@ -120,6 +123,20 @@ def test_a_section_is_taken_from_its_heading_to_the_next(tmp_path, mention, kept
     (chapter,) = selection.select([path], ["90.1"])
     taken = "\n".join(map(chapter.text, sorted(chapter.taken)))
     assert "".join(c for c in "ABC" if f"Text {c}" in taken) == kept and "Lost" not in taken
+
+
+def test_part_of_a_set_is_not_introduced_as_the_whole():
+    words = text(made("P1.1"))
+    assert "These problems" not in words and 'mc.hint("P1.1")' in words
+    assert "none of the `mc` functions" in words and "Half of the points" in words
+    assert "These problems" in text(made(*_problem_sets()["ps01"]))
+    assert "Half of the points" not in text(made("P1.4"))
+
+
+@pytest.mark.parametrize("problems", _problem_sets().values())
+def test_part_of_a_set_keeps_the_sets_rules(problems):
+    introduction = next(c.source for c in made(problems[0]).cells if "# Problem set" in c.source)
+    assert "mc.hint(" in introduction and "check" in introduction and "Time:" not in introduction
 
 
 def test_an_exercise_brings_no_more_than_that():

@@ -14,6 +14,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell as code
 from nbformat.v4 import new_markdown_cell as text
+from nbformat.v4 import new_output
 from PIL import Image
 
 pytest.importorskip("nbgrader", reason="homework needs the instructor extra")
@@ -24,12 +25,12 @@ from nbconvert.filters.markdown_mistune import markdown2html_mistune  # noqa: E4
 from mcteach.checks import engine  # noqa: E402
 from mcteach.course import cli  # noqa: E402
 from mcteach.course.exercises import INVITATION  # noqa: E402
-from mcteach.course.homework import HomeworkError, submissions  # noqa: E402
+from mcteach.course.homework import HomeworkError, doubts, submissions  # noqa: E402
 from mcteach.course.homework.folder import Assignment  # noqa: E402
 from mcteach.course.homework.inert import make_inert  # noqa: E402
 from mcteach.course.homework.margin import rubric  # noqa: E402
 from mcteach.course.own_code import without_installs  # noqa: E402
-from mcteach.course.reading import read_cells  # noqa: E402
+from mcteach.course.reading import Cell, read_cells  # noqa: E402
 from mcteach.course.student import progress  # noqa: E402
 from mcteach.course.student.hazards import hazards  # noqa: E402
 from mcteach.course.student.rerun import Outcome  # noqa: E402
@@ -191,12 +192,30 @@ def doubtful(course):
     return work
 
 
+def spoilt(course):
+    """Work that is right, or was once, but for something outside the function."""
+    work = Work(course)
+    work["student-id"], work["starter-V4"] = "", Work(course, solved=False)["starter-V4"]
+    work["starter-90-1"] = f"{right(1)}\nmc = 0.5"
+    work["starter-90-2"] = "import math\ndef f2(): return math.isqrt(4)\nmath = 'hard'"
+    work["starter-90-3"] = "k = 3\ndef f3(): return k"
+    work.below("starter-90-3", code("for k in (1, 2): print(k, f3())"))
+    work["starter-90-4"] = "def f4(): return forgotten(4)"
+    work["starter-90-5"] = "def f5():\n    five = 5\n    five = ...\n    return five"
+    work["starter-90-6"] = wrong(6)
+    work["starter-90-7"] = "def f7(): return f6() + 1"
+    work["starter-90-8"] = ""
+    work.below("check-90-8", code("def mine(): return 0"), code(check(8, "mine")))
+    return work
+
+
 @pytest.fixture(scope="module")
 def graded(course, tmp_path_factory):
     course = shutil.copytree(course, tmp_path_factory.mktemp("marked") / "course")
     (folder := course.with_name("in")).mkdir()
     rescued(course).save(folder / "ann.ipynb")
     doubtful(course).save(folder / "bob.ipynb")
+    spoilt(course).save(folder / "dan.ipynb")
     (cat := Work(course, solved=False)).unlabel()
     cat["student-id"], cat["starter-90-1"] = 'student_id = "cat"', right(1)
     cat.save(folder / "cat.ipynb")
@@ -242,6 +261,69 @@ def test_work_that_could_not_be_judged_is_flagged_with_the_cause(graded, exercis
     assert row[f"ex {exercise}"] == "unmarked" and row["status"] == "flagged for review"
     notes = [note for note in row["notes"].split("; ") if exercise.replace(".", "-") in note]
     assert cause in " ".join(notes), row["notes"]
+
+
+@pytest.mark.parametrize(
+    ("exercise", "mark", "cause"),
+    [
+        ("90.1", "1", ""),
+        ("90.2", "unmarked", "`math`, which is changed in starter-90-2"),
+        ("90.3", "unmarked", "`k`, which is changed in the added cell"),
+        ("90.4", "unmarked", "`forgotten`, which may have been in a deleted cell"),
+        ("90.5", "unmarked", "a `...` that was left in `f5`"),
+        ("90.6", "0", ""),
+        ("90.7", "unmarked", "`f6`, which failed its own check"),
+        ("90.8", "0", ""),  # judged at the student's own check
+        ("V4", "0", ""),  # no id, and no attempt
+    ],
+)
+def test_a_fault_outside_the_function_is_no_silent_zero(graded, exercise, mark, cause):
+    row = graded[1]["dan"]
+    label = f"check-{exercise.replace('.', '-')} is flagged"
+    notes = [note for note in row["notes"].split("; ") if label in note]
+    assert row[f"ex {exercise}"] == mark and cause in "".join(notes), row["notes"]
+
+
+def test_the_summary_counts_a_doubted_verdict_as_no_mistake(graded):
+    summary = (graded[0] / "marks/quiz.summary.html").read_text(encoding="utf-8")
+    assert "referred to the marker" in summary and "not defined" not in summary
+
+
+def test_a_check_that_ran_out_of_time_is_doubted(course):
+    notebook = nbformat.read(course / "source/quiz/quiz.ipynb", 4)
+    position, checks = next(iter(doubts.our_tests(notebook).items()))
+    stop = new_output("error", ename=doubts.STOPPED, evalue="It was stopped after 240 s.")
+    notebook.cells[position].outputs = [stop]
+    (cause,) = doubts.doubts(notebook, *checks)
+    assert "ran out of time" in cause
+
+
+@pytest.mark.parametrize(
+    ("cell", "warning"),
+    [
+        ("import numpy as np\nnp = 3\ndef f(): return np.e", "changes `np`"),
+        ("max = 3\ndef f(): return max(1, 2)", "changes `max`"),
+        ("def g(): return 1\ng = g()\ndef f(): return g()", "changes `g`"),
+        ("def f(): return math.e", "`math`, which no cell above"),
+        ("def f(): return math.e\nf?", "`math`, which no cell above"),
+        ("def f():\n    return ...\n    return 1", "still has `...`"),
+        ("def f(): print(1)", "returns nothing"),
+        ("def f(): return 1\ndef f(): return 2", "more than once"),
+        ("from math import *\ndef f(): return e", ""),
+        ("k = 1\nk = 2\ndef f(): return [k for i in range(k)]", ""),
+        ("def g(): return 1\ng = staticmethod(g)\ndef f(): return g()", ""),
+        ("n = 1\ndef f(n): return n\nn = 2\nmax = f(n)", ""),
+    ],
+)
+def test_check_reads_an_answer_that_a_hidden_judge_does_not_run(cell, warning):
+    found = list(hazards([Cell("code", c, False) for c in (cell, 'sealed.check("90.1", f)')]))
+    assert len(found) == bool(warning) and warning in "".join(found), found
+
+
+def test_check_warns_of_a_picture_that_is_not_in_the_notebook():
+    texts = ["![a](scan.jpg)", '<img src="scan.jpg">', "![a](attachment:a.png)", "![](data:,)"]
+    found = hazards([Cell("markdown", words, False) for words in texts])
+    assert [line[:14] for line in found] == ["Cell 1 links t", "Cell 2 links t"]
 
 
 def test_rubrics_pictures_and_causes_are_on_the_pages(graded):
