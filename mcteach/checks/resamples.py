@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -64,17 +64,17 @@ def expect_bootstrap_se(
     """`answer(*args, resamples, rng)` must return the SD of that many replicates from `law`.
 
     If a replicate is a sum of independent `parts`, it may add their variances, which is less noisy.
+    `usual` is read only if the answer is wrong, so it may be a slow generator.
     """
     se = sd_of(law)
     kurtosis = 1 + _variance_of_square(law) / se**4
-    usual = [
-        *usual,
+    general = [
         (se / np.sqrt(resamples), "Do not divide by √B: the replicates' SD is itself the SE."),
         (se**2, "That is the replicates' variance: take its square root."),
     ]
     runs = Runs(answer, (*args, resamples), rng, what, ["se"], times=100)
     # The root of a variance runs a little low, and more so with ddof=0.
-    runs.expect_mean(se, usual, bias=se * (kurtosis + 3) / (8 * resamples))
+    runs.expect_mean(se, chain(usual, general), bias=se * (kurtosis + 3) / (8 * resamples))
     least, most = (
         (sum(map(_variance_of_square, laws)) / (4 * resamples)) ** 0.5 / se
         for laws in (parts or [law], [law])

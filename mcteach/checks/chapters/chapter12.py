@@ -13,7 +13,7 @@ from ..compare import expect_close
 from ..engine import exercise, written
 from ..feedback import Mistake, diagnosis
 from ..runs import Floats
-from ..samplers import FALSE_ALARMS, expect_draws
+from ..samplers import BATCH, FALSE_ALARMS, Cdf, expect_draws
 
 
 @exercise(
@@ -89,7 +89,13 @@ def fair_rolls(answer: Any, rng: np.random.Generator) -> str:
 
 def rows(answer: Any, args: Sequence[Any], n: int, width: int, rng: np.random.Generator) -> Floats:
     """The n rows that `answer(*args, n, rng)` returns."""
-    return array(call(answer, *args, n, rng.spawn(1)[0]), "the result", (n, width))
+    result = call(answer, *args, n, rng.spawn(1)[0])
+    if isinstance(result, np.ndarray) and result.shape[1:] == (width,) and len(result) < n:
+        raise Mistake(
+            f"Asked for {n:,} rows, you return {len(result):,}.",
+            "`n` counts the draws that you keep, and not those that you try.",
+        )
+    return array(result, "result", (n, width))
 
 
 def expect_unrelated(first: Floats, second: Floats, what: str, advice: str) -> None:
@@ -157,6 +163,11 @@ def _first_part(times: Any) -> Floats:
     return np.asarray(times, float)[:, 0]
 
 
+def _shrunk(mean: float, factor: float) -> Cdf:
+    """The cdf of part 0's lifetime in a returned machine, if it is divided by `factor`."""
+    return stats.truncexpon(1 / mean, scale=mean / factor).cdf
+
+
 def _hidden(means: Floats, times: Any) -> Floats:
     """The normals behind exponential lifetimes."""
     return special.ndtri(-np.expm1(-np.asarray(times, float) / means).clip(-1 + 1e-15, -1e-17))
@@ -191,7 +202,12 @@ def _expect_returned(first: Floats, mean: float, corr: Floats, what: str) -> Non
         room = special.ndtri(chance) - special.ndtri(chance * (np.arange(1000) + 0.5) / 1000)
         usual = [
             (chance, "These are all machines, returned or not."),
-            (0, "You have the machines that were not returned: use the other tail."),
+            (chance * mean, "The chance of failing within the hour is F(1), which is below 1/μ₀."),
+            (
+                0,
+                "Part 0 has the long lives, so use the other tail of its uniform. A small u gives "
+                "a short life through −log(1 − u), and a long one through −log(u).",
+            ),
             (
                 special.ndtr(room / np.linalg.norm(corr[0, 1:])).mean(),
                 "Your matrix mixes the other normals into part 0's. Multiply by the transposed "
@@ -218,20 +234,23 @@ def _expect_returned(first: Floats, mean: float, corr: Floats, what: str) -> Non
     ],
 )
 def lifetimes(answer: Any, rng: np.random.Generator) -> str:
-    a, b, n = round(rng.uniform(0.6, 0.8), 2), round(rng.uniform(-0.5, -0.3), 2), 40_000
+    a, b = round(rng.uniform(0.6, 0.8), 2), round(rng.uniform(-0.5, -0.3), 2)
     for corr, typical in [
         (np.array([[1, a, b], [a, 1, 0.1], [b, 0.1, 1]]), [2, 0.4, 15]),
         (np.array([[1, 1 - a], [1 - a, 1]]), [1e6, 500]),
     ]:
         d, means = len(corr), np.round(rng.uniform(0.8, 1, len(corr)) * typical, 2)
         args, what = (means, corr), f"means of {means.tolist()}"
-        times = rows(answer, args, n, d, rng)
+        # In batches, so that no call of a slow loop reaches the time limit.
+        times = np.vstack([rows(answer, args, BATCH, d, rng) for _ in range(4)])
         if times.min() < 0:
             raise Mistake(f"For {what}, some of your lifetimes are negative.")
         _expect_returned(times[:, 0], means[0], corr, what)
         cdf, by_rate = (stats.truncexpon(1 / m, scale=m).cdf for m in (means[0], 1 / means[0]))
         usual = [
             (by_rate, "You have used the mean as a rate."),
+            (_shrunk(means[0], means[0] ** 2), "You divide by the mean, as if it were a rate."),
+            (_shrunk(means[0], means[0]), "Multiply each lifetime by its part's mean."),
             (stats.uniform.cdf, "It is the uniform behind the lifetime that is evenly spread."),
         ]
         about = f"part 0, with {what}"
@@ -250,11 +269,11 @@ def lifetimes(answer: Any, rng: np.random.Generator) -> str:
             ]
             rest = x[:, 1:] - np.outer(x[:, 0], slopes)
             raise Mistake(
-                f"For {what}, part 0 is right. But take from each other part's normal its "
-                f"correlation times part 0's. What is left has the mean products "
-                f"{(rest.T @ rest / n).round(2).tolist()}. They should be "
-                f"{left.round(2).tolist()}, and it should be unrelated to part 0.",
+                f"For {what}, part 0 is right, but the other parts do not fit the copula given it.",
                 diagnosis(slips, partial(_regression_fits, x)),
+                "Write X_j for the normal behind part j's lifetime, and D_j = X_j − corr[0, j] X_0 "
+                f"for j ≥ 1. Your means of D_i D_j are {(rest.T @ rest / len(x)).round(2).tolist()}"
+                f". They should be {left.round(2).tolist()}, with each D_j unrelated to X_0. "
                 "Check how you correlate the normals, and that each part has its own mean.",
                 name="the wrong dependence",
             )

@@ -1,6 +1,7 @@
 """Exercises of chapter 13, The bootstrap."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -43,8 +44,13 @@ def resamples_needed(answer: Any, rng: np.random.Generator) -> str:
         pilot = 5 + scale * shape.ppf(rng.permutation(np.arange(n) + 0.5) / n)
         widths = np.diff(shape.ppf([[0.965, 0.985], [0.015, 0.035]])).ravel()
         truth, lower = 0.975 * 0.025 * (widths / 0.02 / share / shape.std()) ** 2
+        density = 0.02 / (scale * widths[0])
+        bell = stats.norm.pdf(np.quantile(pilot, 0.975), pilot.mean(), pilot.std())
+        normal = "That holds for normal replicates. Use the pilot's own density."
         usual = [
-            ((2.67 / share) ** 2, "That holds for normal replicates. Use the pilot's own density."),
+            ((2.67 / share) ** 2, normal),
+            (truth * (density / bell) ** 2, normal),
+            (truth * density**4, "Divide by the density, which is 0.02 over the stretch's width."),
             ((shape.stats("k") + 2) / (2 * share) ** 2, "That plans for the SE, not for the end."),
             (lower, "That is for the lower end."),
             (truth * pilot.var(), "The MCSE should be `share` times the SE, not `share` itself."),
@@ -57,7 +63,8 @@ def resamples_needed(answer: Any, rng: np.random.Generator) -> str:
             (np.sqrt(truth), "That is √B."),
         ]
         (value,) = numbers(call(answer, pilot, share), ["B"])
-        expect_close(value, truth, f"a {name} pilot and a share of {share:g}", usual, rtol=0.1)
+        what = f"a {name} pilot and a share of {share:g}"
+        expect_close(value, round(truth), what, usual, rtol=0.1)
     return "Your numbers of resamples are right for a long tail, a short one and a normal one."
 
 
@@ -160,6 +167,7 @@ def _totals(days: Floats, steps: Sequence[Floats]) -> tuple[Floats, Floats, Floa
 
     `days` has a row of two whole numbers for each day. `steps[k][i, j]` is the chance that the
     resample's kth day is j, if the one before was i. Before the first, every i is equally likely.
+    A day may have several rows, to remember more than which day it is.
     """
     n, least = len(days), days.min(axis=0)
     extra = (days - least).astype(int)
@@ -171,7 +179,7 @@ def _totals(days: Floats, steps: Sequence[Floats]) -> tuple[Floats, Floats, Floa
             table[day, i : i + high, j : j + wide] = moved[day]
     chances = table.sum(axis=0)
     tops, bottoms = np.nonzero(chances)
-    return tops + n * least[0], bottoms + n * least[1], chances[tops, bottoms]
+    return tops + len(steps) * least[0], bottoms + len(steps) * least[1], chances[tops, bottoms]
 
 
 def _ratio_sd(days: Floats, steps: Sequence[Floats]) -> float:
@@ -187,6 +195,37 @@ def _stationary(n: int, length: float) -> Floats:
 def _rounded_ses(days: Floats, length: float) -> Usual:
     for whole in (np.floor(length), np.ceil(length)):
         yield _ratio_sd(days, [_stationary(len(days), whole)] * len(days)), "Do not round `length`."
+
+
+def _length_ses(days: Floats, length: float) -> Usual:
+    """The ideal SE of the ratio if the blocks' lengths are drawn in a wrong way."""
+    n, p, ages = len(days), 1 / length, np.arange(len(days))
+    jump, onward, step = (_stationary(n, mean) for mean in (1, np.inf, length))
+    poisson = "A Poisson length has no fixed chance of ending after each day: a geometric one has."
+    for ending, message in [  # the chance that a block ends, after 1, 2, … days
+        (p * (ages > 0), "Your blocks are a day too long: `rng.geometric` already starts at 1."),
+        (np.full(n, 1 - np.exp(-p)), "Rounding an exponential length up raises its mean."),
+        *[
+            (law.pmf(ages + 1) / law.sf(ages), poisson)
+            for law in (stats.poisson(length), stats.poisson(length - 1, loc=1))
+        ],
+    ]:
+        fresh = np.eye(n)[[0] * n]  # a row for each age of the block, and each day
+        aged = np.kron(ending[:, None] * fresh, jump) + np.kron(np.diag(1 - ending[:-1], 1), onward)
+        yield _ratio_sd(np.tile(days, (n, 1)), [np.kron(fresh, jump), *[aged] * (n - 1)]), message
+
+    fixed = [_totals(days, [onward if k % size else jump for k in ages]) for size in ages + 1]
+    weights = np.append(p * (1 - p) ** ages[:-1], (1 - p) ** (n - 1))
+    ratios = np.concatenate([tops / bottoms for tops, bottoms, _ in fixed])
+    chances = np.concatenate([weight * law[2] for weight, law in zip(weights, fixed, strict=True)])
+    yield sd_of((ratios, chances)), "Draw a new length for every block, not one for a resample."
+
+    # An empty day, which follows for ever once the last block has ended.
+    step, overrun = linalg.block_diag(step, 0), linalg.block_diag((1 - p) * onward, 1)
+    overrun[:n, n] = p
+    steps = [step] * n + [overrun] * int(6 * length)
+    tops, bottoms, chances = _totals(np.vstack([days, [0, 0]]), steps)
+    yield sd_of((tops / bottoms, chances / chances.sum())), "Cut the last block short, at n days."
 
 
 def _usual_ses(days: Floats, length: float) -> Usual:
@@ -213,10 +252,15 @@ def _usual_ses(days: Floats, length: float) -> Usual:
     tops, bottoms, chances = _totals(days, [step] * n)
     mean, square = ((chances @ tops**k) * (chances @ bottoms**-k) for k in (1, 2))
     yield float(np.sqrt(square - mean**2)), "Use the same days for the sales and for the visitors."
+    yield sd_of((tops / days[:, 1].sum(), chances)), "Resample the visitors as well as the sales."
     daily = np.divide(*days.T) - np.divide(*days.T).mean()
     covariances = [(1 - p) ** h * np.mean(daily * np.roll(daily, h)) for h in range(n)]
     advice = "Take the ratio of the totals, not the mean of the daily ratios."
     yield np.sqrt(linalg.toeplitz(covariances).mean()), advice
+
+
+def _scaled(factor: float, usual: Usual) -> Usual:
+    return ((factor * se, message) for se, message in usual)
 
 
 @exercise(
@@ -250,7 +294,7 @@ def ratio_se(answer: Any, rng: np.random.Generator) -> str:
         days, price = np.column_stack([units, visitors]).astype(float), rng.uniform(40, 90)
         tops, bottoms, chances = _totals(days, [_stationary(len(days), length)] * len(days))
         law = price * tops / bottoms, chances
-        usual = [(price * se, message) for se, message in slips(days, length)]
+        usual = _scaled(price, chain(slips(days, length), _length_ses(days, length)))
         args = price * days[:, 0], days[:, 1], length
         what = f"{len(days)} days in blocks of mean length {length}"
         expect_bootstrap_se(answer, args, resamples, rng, law, what, usual)

@@ -278,6 +278,7 @@ def _expect_bca(
         ),
         (_bca_levels(z0, 0, level), "Your acceleration is 0, or far too small."),
         (_bca_levels(z0, 6 * a, level), "The acceleration has a 6 in its denominator."),
+        (_bca_levels(z0, a * x.size**0.5, level), "The acceleration takes sums, not means."),
         (_bca_levels(z0, _acceleration(estimate - left_out), level), centre),
         (
             _bca_levels(z0, _acceleration(x - x.mean()), level),
@@ -289,10 +290,15 @@ def _expect_bca(
         ),
         (_bca_levels(0, a, level), "You make no bias correction. Count the replicates below θ̂."),
         (_bca_levels(-z0, a, level), "z₀ has the wrong sign: count the replicates below θ̂."),
+        (
+            _bca_levels(special.ndtri(np.mean(replicates < replicates.mean())), a, level),
+            "Compare the replicates with `statistic(x)`, and not with their own mean.",
+        ),
         (_bca_levels(below + tied / 2, a, level), "The share is Φ(z₀), and not z₀ itself."),
         (special.ndtr(special.ndtri(truth) - z0), "z₀ is added outside the fraction as well."),
         (_bca_levels(z0, a, 2 * level - 1), "Each tail gets half of 1 − `level`."),
         (_bca_levels(z0, a, 0.95), "That is the 95% interval: use `level`."),
+        (truth / 100, "`np.percentile` takes levels out of 100: use `np.quantile`."),
         (truth[::-1], "Return the lower end first."),
     ]
     if ties:  # the rest of the formula has passed already
@@ -310,7 +316,9 @@ def _expect_bca(
     raise Mistake(
         f"For {what} at level {level}, you gave {ends[0]:.5g} to {ends[1]:.5g}. From the same "
         f"replicates SciPy gives {low:.5g} to {high:.5g}.",
-        diagnosis(usual, partial(_ends_fit, ends, ordered)),
+        "Those are the two levels. Return the replicates' quantiles at them."
+        if np.allclose(ends, truth)
+        else diagnosis(usual, partial(_ends_fit, ends, ordered)),
         "Print your z₀, your a and your two levels. For the mean of data that are skewed to the "
         "right, a is positive.",
         name="the wrong interval",

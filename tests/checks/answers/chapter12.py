@@ -57,9 +57,23 @@ def lifetimes_by_forgetting(means, corr, n, rng):
     return (-np.log(1 - special.ndtr(z @ np.linalg.cholesky(corr).T)) * means).tolist()
 
 
+def lifetimes_one_by_one(means, corr, n, rng):
+    assert n <= 10_000  # more would bring a loop over `stats.norm` near to the limit for one call
+    factor, returned = np.linalg.cholesky(corr), 1 - np.exp(-1 / means[0])
+    z = [
+        [special.ndtri(returned * rng.random()), *rng.normal(size=len(means) - 1)] for _ in range(n)
+    ]
+    return [-means * special.log_ndtr(-factor @ row) for row in z]
+
+
 def lifetimes_of_any_machine(means, corr, n, rng):
     u = stats.norm.cdf(rng.normal(size=(n, len(means))) @ np.linalg.cholesky(corr).T)
     return -means * np.log(1 - u)
+
+
+def lifetimes_sifted(means, corr, n, rng):
+    times = lifetimes_of_any_machine(means, corr, n, rng)
+    return times[times[:, 0] < 1]
 
 
 def lifetimes_capped(means, corr, n, rng):
@@ -78,7 +92,12 @@ RIGHT = {
     "12.1": [period_by_a_race, period_from_a_list],
     "12.2": [rolls_by_division, rolls_without_the_lowest],
     "12.3": [ring_by_rejection, ring_by_normals],
-    "12.4": [lifetimes_by_regression, lifetimes_mirrored, lifetimes_by_forgetting],
+    "12.4": [
+        lifetimes_by_regression,
+        lifetimes_mirrored,
+        lifetimes_by_forgetting,
+        lifetimes_one_by_one,
+    ],
 }
 
 RADIUS = "np.sqrt(inner**2 + (outer**2 - inner**2) * rng.random(n))"
@@ -107,6 +126,12 @@ WRONG = {
         (lifetimes_overwritten, "know nothing"),
         ("returned * rng.random(n)", "rng.uniform(returned, 1, n)", "other tail"),
         ("returned * rng.random(n)", "1 - np.exp(-rng.random(n) / means[0])", "evenly spread"),
+        (lifetimes_sifted, "draws that you keep"),
+        ("1 - np.exp(-1 / means[0])", "1 / means[0]", "is F(1)"),
+        ("sf(x)", "cdf(x)", "a long one through"),
+        ("-means * np.log", "-1 / means * np.log", "divide by the mean"),
+        ("-means * np.log", "-np.log", "Multiply each lifetime"),
+        ("-means * np.log", "-means[0] * np.log", "its own mean"),
         ("(corr).T", "(corr)", "wrong triangle"),
         ("np.linalg.cholesky(corr).T", "corr", "`corr` itself"),
         ("sf(x)", "sf(z)", "independent"),

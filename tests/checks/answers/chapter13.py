@@ -73,16 +73,49 @@ def ratio_block_by_block(sales, visitors, length, B, rng):
     return np.std(ratios, ddof=1)
 
 
+def with_lengths(draw, trim=True):
+    """An answer to 13.4 whose blocks have the lengths `draw(length, (B, n), rng)`."""
+
+    def ratio_se(sales, visitors, length, B, rng):
+        n = len(sales)
+        sizes, starts = draw(length, (B, n), rng), rng.integers(n, size=(B, n))
+        room = np.maximum(n - (sizes.cumsum(axis=1) - sizes), 0)
+        ends = starts + (np.minimum(sizes, room) if trim else sizes * (room > 0))
+        running = [np.r_[0, np.resize(days, ends.max()).cumsum()] for days in (sales, visitors)]
+        tops, bottoms = ((total[ends] - total[starts]).sum(axis=1) for total in running)
+        return np.std(tops / bottoms, ddof=1)
+
+    return ratio_se
+
+
+def geometric(length, shape, rng):
+    return rng.geometric(1 / length, shape)
+
+
+def rounded_up(length, shape, rng):
+    return np.ceil(rng.exponential(length, shape)).astype(int)
+
+
+def one_for_a_resample(length, shape, rng):
+    return np.tile(rng.geometric(1 / length, (shape[0], 1)), shape[1])
+
+
 RIGHT = {
     "13.1": [needed_by_sorting, needed_by_scaling, needed_by_counting],
     "13.2": [gap_by_indices, gap_by_adding_variances],
     "13.3": [limit_by_sorting, limit_by_counts],
-    "13.4": [ratio_by_latest_start, ratio_block_by_block],
+    "13.4": [ratio_by_latest_start, ratio_block_by_block, with_lengths(geometric)],
 }
 WRONG = {
     "13.1": [
         (needed_for_the_se, "plans for the SE"),
         ("0.02 / (high - low)", "stats.norm.pdf(1.96) / pilot.std()", "own density"),
+        (
+            "0.02 / (high - low)",
+            "stats.norm.pdf(np.quantile(pilot, 0.975), pilot.mean(), pilot.std())",
+            "own density",
+        ),
+        ("0.02 / (high - low)", "(high - low) / 0.02", "Divide by the density"),
         ("[0.965, 0.985]", "[0.015, 0.035]", "lower end"),
         (" * pilot.std()", "", "not `share` itself"),
         ("pilot.std()", "pilot.var()", "not their variance"),
@@ -117,6 +150,13 @@ WRONG = {
         ("rng.random(B) > 1 / length", "np.full(B, i % length > 0)", "the same length"),
         ("> 1 / length", "< 1 / length", "chance that a block ends"),
         ("1 / length", "1 / (length + 1)", "a day too long"),
+        (with_lengths(lambda *args: geometric(*args) + 1), "already starts at 1"),
+        (with_lengths(lambda mean, shape, rng: 1 + rng.poisson(mean - 1, shape)), "Poisson"),
+        (with_lengths(lambda mean, shape, rng: rng.poisson(mean, shape)), "Poisson"),
+        (with_lengths(rounded_up), "Rounding an exponential"),
+        (with_lengths(one_for_a_resample), "for every block"),
+        (with_lengths(geometric, trim=False), "last block short"),
+        ("visitors[places].sum(axis=1)", "visitors.sum()", "visitors as well"),
         ("1 / length", "1 / round(length)", "Do not round"),
         ("    for i in", "    places[:, 0] = 0\n    for i in", "first block"),
         (" + 1) % n", " + 1).clip(0, n - 1)", "wrap round"),
