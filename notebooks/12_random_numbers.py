@@ -82,7 +82,7 @@ demos.lattice(multiplier=10, n=1_020)
 #
 #    No. Both visit every state from 1 to 1,020 once, so their histograms are the same. But with 10
 #    the pairs lie on ten lines, and neighbours have a correlation of 0.09. With 65 the lattice is
-#    fine in every direction.
+#    closely spaced in every direction.
 #
 #    </details>
 #
@@ -170,8 +170,8 @@ plots.show("The third number of a triple against the second, for RANDU and for N
 #
 # </details>
 #
-# Every congruential generator has a lattice, in every dimension. A good multiplier only makes it
-# finer.
+# Every congruential generator has a lattice, in every dimension. A good multiplier only makes its
+# planes closer together.
 #
 # ### What NumPy uses
 #
@@ -193,7 +193,8 @@ for _ in range(3):
 # %% [markdown]
 # Your seed is not the state. NumPy scrambles it first, so seeds 1 and 2 give unrelated **streams** of
 # numbers. The danger is using one seed twice. If job $j$ of a study takes `seed + j`, then a "fresh"
-# study with the next seed repeats all the jobs but one. Let `spawn` make the streams instead.
+# study with the next seed repeats all the jobs but one. Let `spawn` make the streams instead,
+# as [chapter 08](08_reporting_monte_carlo_error.ipynb) does.
 
 # %%
 for seed in [1204, 1205]:
@@ -283,7 +284,7 @@ plots.show("The share of shuffles that give each of the six orders, under the tw
 # ## 4. Discs, normals and spheres
 #
 # We want raindrops that fall evenly on a disc of radius 1. Each gets a uniform angle, and a distance
-# from the centre.
+# $R$ from the centre.
 #
 # > **Predict.** Which distance spreads them evenly?
 # >
@@ -314,13 +315,15 @@ plots.show("Two thousand points on a disc, for each of the two rules for the dis
 #
 # </details>
 #
-# The general rule is **inversion**. Write down the **distribution function** that you want,
+# The general rule is **inversion**, with which [chapter 04](04_rejection_sampling.ipynb) opens. Write
+# down the **distribution function** that you want,
 # $F(x) = \mathrm{P}(X \le x)$, and solve $F(X) = U$. For a continuous $F$ this works because $X \le x$
 # exactly when $U \le F(x)$, and that has chance $F(x)$.
 #
 # The normal's $F$ has no simple inverse, but a *pair* of normals is easy. Their joint density is
-# proportional to $e^{-r^2/2}$, whatever the direction. So the angle is uniform, and integrating over
-# rings gives $\mathrm{P}(R \le r) = 1 - e^{-r^2/2}$. Inverting that is the **Box–Muller** method.
+# proportional to $e^{-r^2/2}$ at distance $r$ from the origin, whatever the direction. So the angle is
+# uniform, and integrating over rings gives $\mathrm{P}(R \le r) = 1 - e^{-r^2/2}$ for the pair's
+# distance $R$. Inverting that is the **Box–Muller** method.
 # (NumPy's `rng.normal` uses a faster one, the ziggurat.)
 #
 # The same symmetry holds in any dimension. A vector of independent normals favours no direction, so
@@ -347,6 +350,7 @@ def sphere(n, rng):
 # 1. **Means and chances**, each with its MCSE.
 # 2. **The whole distribution.** For counts, use the chi-squared test. For continuous draws, the
 #    **Kolmogorov–Smirnov test** takes the largest gap between $F(x)$ and the share of draws below $x$.
+#    (Chapter 04 tests its samplers by the same gap.)
 # 3. **Several coordinates at once**, above all in the way that your simulation will use them.
 #
 # For the sphere we know, from Archimedes, that slices of equal thickness have equal areas. So the
@@ -356,7 +360,7 @@ def sphere(n, rng):
 # %%
 rng = np.random.default_rng(1210)
 x, y = box_muller(100_000, rng)
-print("P(X > 1 and Y > 1), exactly 0.0252:", mc.proportion((x > 1) & (y > 1)).brief)
+print("P(X > 1 and Y > 1), which should be 0.0252:", mc.proportion((x > 1) & (y > 1)).brief)
 
 height = stats.uniform(-1, 2)  # from −1, with width 2
 tests = {
@@ -381,7 +385,8 @@ for name, (draws, exact) in tests.items():
 # Let $Z$ be a column of independent standard normals. For any matrix $L$, the vector $LZ$ is normal,
 # with covariance $\mathrm{E}[L Z Z^\top L^\top] = L L^\top$. To get a covariance $\Sigma$, we
 # therefore need a kind of square root, with $L L^\top = \Sigma$. The **Cholesky factor** is the one
-# that is lower triangular. For two variables with variance 1 and correlation $\rho$, it says
+# that is lower triangular. ([Chapter 10](10_quasi_monte_carlo.ipynb) compares it with another.) For two
+# variables with variance 1 and correlation $\rho$, it says
 #
 # $$X_1 = Z_1, \qquad X_2 = \rho\,Z_1 + \sqrt{1 - \rho^2}\,Z_2 .$$
 #
@@ -409,7 +414,8 @@ plots.show("Three tilted clouds: the right one, a flatter one, and a longer and 
 # Lifetimes are not normal, but they can borrow the normals' dependence. Run inversion backwards: if
 # $X$ is standard normal with distribution function $\Phi$, then $\Phi(X)$ is uniform. Correlated
 # normals thus give dependent uniforms, and each can be inverted into any distribution that we like.
-# This is a **Gaussian copula**. Let our pumps share a hot, damp room, with $\rho = 0.5$.
+# This is a **Gaussian copula**. In SciPy, $\Phi$ is `stats.norm.cdf` and its inverse is
+# `stats.norm.ppf`. Let our pumps share a hot, damp room, with $\rho = 0.5$.
 
 # %%
 rng = np.random.default_rng(1212)
@@ -434,7 +440,7 @@ print("all three do:", mc.proportion((years < 1).all(axis=1)).brief)
 # $\lambda(t)/M$. A short interval then holds a kept call with chance
 # $M\,dt \times \lambda(t)/M = \lambda(t)\,dt$, independently of the rest. This is **thinning**.
 # Given how many calls are kept, their times are independent draws from a density proportional to
-# $\lambda(t)$, put in order.
+# $\lambda(t)$, put in order. So thinning is chapter 04's rejection sampling, with a uniform proposal.
 
 
 # %%
@@ -454,7 +460,8 @@ for M in [11, 30, 8]:
 
 # %% [markdown]
 # A Poisson count with mean 144 has SD 12. A generous $M$ only wastes draws. But $M = 8$ silently
-# flattens the midday peak, and it takes the known mean to expose it.
+# flattens the midday peak, and it takes the known mean to expose it. This is chapter 04's bound
+# that is too low.
 #
 # ## Exercises
 #
@@ -548,6 +555,7 @@ mc.check("12.3", ring)
 # A machine is returned if part 0 fails within its first hour, and the maker wonders whether its other
 # parts are worth keeping. Simulate all $d$ lifetimes for `n` independent *returned* machines. As
 # $\mu_0$ may be anything from 1 to a million, you cannot simulate every machine and wait for returns.
+# The check asks for thousands of machines at a time, so work on whole arrays.
 #
 # <details><summary>Stuck, or finished?</summary>
 #

@@ -11,6 +11,8 @@
 # %% [markdown]
 # # 13 · The bootstrap
 #
+# *A further chapter.*
+#
 # How long does a strike last? We have the lengths of 62 strikes in US manufacturing. Their mean is
 # 42.7 days and their median 27. Another 62 strikes would have given other numbers. How different?
 #
@@ -61,7 +63,9 @@ days = datasets.load("strikes")["duration"].to_numpy(float)  # from Kennan (1985
 #
 # The **bootstrap** is the wager that the errors on the right are distributed much like the error on
 # the left. Make $B$ resamples, and compute a *replicate* $\hat\theta^*$ from each. The SD of the
-# replicates estimates the SE. In this chapter $n$ counts the data, and $B$ the simulations.
+# replicates estimates the SE. In this chapter $n$ counts the data, and $B$ the simulations. (Two words
+# have shifted: in chapter 08 a replicate was a whole data set, and in chapter 03 resampling copied
+# draws according to their weights.)
 
 
 # %%
@@ -195,7 +199,8 @@ demos.resampling(n=20, resamples=100)
 #
 # **Studentised.** Make the wager on $t = (\hat\theta - \theta)/\text{SE}$ instead, whose distribution
 # depends less on $F$. Give each resample its own SE, and compute
-# $t^* = (\hat\theta^* - \hat\theta)/\text{SE}^*$. The interval is
+# $t^* = (\hat\theta^* - \hat\theta)/\text{SE}^*$. With $t^*_p$ for the $p$-quantile of these $B$
+# values, the interval is
 # $[\hat\theta - t^*_{0.975}\,\text{SE},\ \hat\theta - t^*_{0.025}\,\text{SE}]$. We have made our own
 # $t$ table, for these data.
 #
@@ -213,11 +218,12 @@ def intervals(x, B, rng):
     estimate, replicates = x.mean(), resamples.mean(axis=1)
     t = (replicates - estimate) / resamples.std(axis=1)  # the √n in each SE cancels below
     percentile = np.quantile(replicates, p)
+    bca = stats.bootstrap((x,), np.mean, n_resamples=B, method="BCa", rng=rng)
     return {
         "percentile": percentile,
         "basic": 2 * estimate - percentile[::-1],
         "studentised": estimate - np.quantile(t, p)[::-1] * x.std(),
-        "BCa": stats.bootstrap((x,), np.mean, n_resamples=B, rng=rng).confidence_interval,
+        "BCa": bca.confidence_interval,
     }
 
 
@@ -325,7 +331,9 @@ print("  SE from separate columns:", standard_error(apart).brief)
 # **In time.** When each value resembles the last, we can resample *blocks* of consecutive values.
 # Start each block at a random place, wrapping round from the end of the series to its beginning so
 # that every value has the same chance. Join the blocks, and trim to length $n$. Blocks of length 1
-# are the ordinary bootstrap.
+# are the ordinary bootstrap. [Chapter 07](07_permutation_tests.ipynb) shuffles blocks for the same
+# reason. They should be much longer than the series' memory, which
+# [chapter 11](11_markov_chain_monte_carlo.ipynb) measures by the autocorrelation time $\tau$.
 
 
 # %%
@@ -439,7 +447,7 @@ print("bias, controlled:", mc.mean(errors - linear).brief)
 #
 # Replace each `...`, then run the check; `mc.hint("13.1")` and so on will help. Use NumPy, not
 # `stats.bootstrap` or the `mc` functions, and take every draw from the `rng` passed in. Write each
-# function so that it stands without the lesson's code.
+# function so that it stands without the lesson's code. Each returns one plain number, with no MCSE.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 13.1: plan the resamples (8 min)

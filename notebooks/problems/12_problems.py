@@ -13,7 +13,7 @@
 #
 # These problems go with [chapter 12](../12_random_numbers.ipynb). You will measure a generator's
 # lattice and a shuffle's bias exactly, design three samplers, and test three more against real data.
-# **Time:** about 180 minutes.
+# **Time:** about 3 hours.
 #
 # Write each function, then run its check. `mc.hint("P12.1")` and so on give hints, one at a time. Use
 # anything in NumPy and SciPy, take every draw from the `rng` passed in, and keep the `mc` methods for

@@ -13,7 +13,7 @@
 #
 # These problems go with [chapter 13](../13_bootstrap.ipynb). You will work out two bootstraps with
 # no simulation, and design three more. Then you will build the BCa interval, and put it on trial in a
-# real population. Problem P13.4 draws on the chapter's optional section 6. **Time:** about 180 minutes.
+# real population. Problem P13.4 draws on the chapter's optional section 6. **Time:** about 3 hours.
 #
 # Write each function, then run its check. `mc.hint("P13.1")` and so on give hints, one at a time.
 # Use NumPy and SciPy, but keep `stats.bootstrap` and the `mc` methods out of checked functions. Take
@@ -147,9 +147,10 @@ mc.check("P13.2", se_ratio)
 # `clinic` has the code number of that patient's clinic. Codes are whole numbers, not consecutive.
 # Clinics differ both in size and in their typical wait.
 #
-# The service estimates the mean wait of all its patients by `waits.mean()`. Return the bootstrap SE
-# of that estimate from `B` resamples, each of which copies the way that the survey was drawn. Make no
-# small-sample correction. There are up to 10 clinics and 500 patients, and `B` is at most 2,000.
+# The service estimates the mean wait of all its patients by `waits.mean()`. Return one number: the
+# bootstrap SE of that estimate from `B` resamples, each of which copies the way that the survey was
+# drawn. Make no small-sample correction. There are up to 10 clinics and 500 patients, and `B` is at
+# most 2,000.
 
 
 # %% tags=["starter"]
@@ -263,7 +264,8 @@ print("coverage of the 90% limit:", mc.proportion(covers).brief)
 #
 # $$\Phi\left(z_0 + \frac{z_0 + z_p}{1 - a\,(z_0 + z_p)}\right), \qquad a = \frac{\sum d_i^3}{6\,(\sum d_i^2)^{3/2}} .$$
 #
-# Here $\Phi$ is the standard normal distribution function, and $\Phi(z_p) = p$.
+# Here $\Phi$ is the standard normal distribution function, and $\Phi(z_p) = p$. The statistic's value
+# in the data is $\hat\theta$.
 #
 # - The *bias correction* $z_0$ makes $\Phi(z_0)$ the share of replicates below $\hat\theta$. If some
 #   equal $\hat\theta$, use the share that you would expect if a fair coin settled each tie.
@@ -286,8 +288,9 @@ print("coverage of the 90% limit:", mc.proportion(covers).brief)
 # 2. Which of BCa's two corrections does more? Design a comparison that shows it.
 # 3. Could some cleverer choice of levels bring the coverage to 95%? Settle this by a measurement.
 #
-# Use 1,000 samples, with 999 resamples of each, and compute a sample's replicates as one array. Report
-# in about 200 words, with MCSEs, and advise her.
+# Use 1,000 samples, with 999 resamples of each, and compute a sample's replicates as one array: give
+# your Gini function an `axis` argument, as `np.std` has. Report in about 200 words, with MCSEs, and
+# advise her.
 
 
 # %% tags=["starter"]
