@@ -116,7 +116,8 @@ mc.proportion(triangle)
 # %% jupyter={"outputs_hidden": true}
 for seed in [1, 1, 2, 3]:
     rng = np.random.default_rng(seed)
-    print(f"seed {seed}:", mc.proportion(snap(10_000, rng).max(axis=1) < 0.5))
+    triangle = snap(10_000, rng).max(axis=1) < 0.5
+    print(f"seed {seed}: {triangle.sum():,} triangles, so", mc.proportion(triangle))
 
 # %% [markdown]
 # <details><summary>Explanation</summary>

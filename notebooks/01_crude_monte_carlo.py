@@ -610,8 +610,8 @@ runs = [mc.integrate(lambda x: x**-0.9, 0, 1, 10_000, rng=rng) for _ in range(51
 sorted(runs, key=lambda run: run.value)[25]
 
 # %% [markdown]
-# The estimate is several MCSEs short of 10, and nothing in the two numbers says so. Only the
-# warning does.
+# The estimate is about a third too low, which is usually several MCSEs, and nothing in the two
+# numbers says so. Only the warning does.
 
 # %% [markdown]
 # ## Exercises

@@ -99,9 +99,9 @@ plots.show("A histogram of the 5,000 estimates, beside the running estimates of 
 #
 # The median run gives about 0.85, and about one in a hundred gives more than 1.5. Unbiasedness is a
 # statement about the *mean* of all possible runs, and here that mean is held up by runs so rare and
-# so huge that even 5,000 tries do not include them. On the right, each long run drifts along too
-# low, jolts upwards when one draw lands far out, and then sinks again. Even a million draws are not
-# enough.
+# so huge that even 5,000 tries do not include them. On the right, a long run spends most of its
+# time too low. It jolts upwards when one draw lands far out, perhaps well past the truth, and then
+# sinks again. Even a million draws are not enough.
 #
 # The cause is in the tails. A draw from $\mathrm{N}(0, 1)$ passes $\pm 4$ in only 6% of runs of
 # 1,000, but 15% of the target lies further out. A run that has not been there misses that part of
@@ -295,8 +295,8 @@ pd.DataFrame(records).groupby("problem", sort=False).agg(percentage)
 # vast that at this $n$ it looks infinite. The fit describes the tail that we can see.) But the
 # large weights all belong to draws far *below* 3, where $h$ is zero. They never enter the sum.
 #
-# **"Above $0.5n$ is healthy" is false too.** The Cauchy tail probability earns that praise in a
-# little over half of all runs, while its interval covers only about one time in seven. The ESS is
+# **"Above $0.5n$ is healthy" is false too.** The Cauchy tail probability earns that praise in
+# about half of all runs, while its interval covers only about one time in seven. The ESS is
 # computed from the weights that we have seen, and the trouble lies in those that we have not.
 #
 # The two Cauchy rows settle the matter. They have the same target and the same proposal, so the
@@ -596,10 +596,11 @@ run = mc.importance_sample(
 print(f"{run}\nexact {2 * stats.norm.sf(4):.1e}, reliable: {run.reliable}")
 
 # %% [markdown]
-# We get half of the answer, with a small MCSE and no warning. In one dimension `mcteach` would
-# have searched the whole line. Here it tries a few likely places, such as the mirror image of the
-# draws, but fifty dimensions have too many directions to try. List the ways in which the event can
-# happen, and use a mixture with a component for each.
+# A typical run gets half of the answer, with a small MCSE and no warning. (A few runs in a hundred
+# stumble on the imbalance, and are warned.) In one dimension `mcteach` would have searched the
+# whole line. Here it tries a few likely places, such as the mirror image of the draws, but fifty
+# dimensions have too many directions to try. List the ways in which the event can happen, and use a
+# mixture with a component for each.
 #
 # ## Exercises
 #

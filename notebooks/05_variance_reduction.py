@@ -432,7 +432,7 @@ print("common draws:  ", mc.mean(np.exp(0.51 * common) - np.exp(0.50 * common)).
 print("in one call:   ", mc.paired_difference(np.exp(0.51 * common), np.exp(0.50 * common)).brief)
 
 # %% [markdown]
-# With separate draws the MCSE is larger than the difference itself. For this to work, each random
+# With separate draws the MCSE is larger than the true difference. For this to work, each random
 # number must play the same part in both simulations. Sharing a seed is not enough if one of them,
 # say by rejecting, uses more numbers than the other and falls out of step.
 #
@@ -555,8 +555,9 @@ cosine
 # <details><summary>Explanation</summary>
 #
 # Pairing makes things worse, with an exact ratio of 1/2. The control is uncorrelated with $h$ and
-# does nothing: its exact ratio is 1, though a measured one can stray by 20%. Every method's
-# intervals still cover about 95% of the time: a right MCSE reports a loss as faithfully as a gain.
+# does nothing: its exact ratio is 1. A measured one has an MCSE of 10%, so now and then it looks
+# like a real gain or loss. Every method's intervals still cover about 95% of the time: a right MCSE
+# reports a loss as faithfully as a gain.
 #
 # </details>
 #

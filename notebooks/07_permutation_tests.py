@@ -289,8 +289,9 @@ for name in ["mean_difference", "rank_sum", "studentized", "variance_ratio", "ks
 # <details><summary>Explanation</summary>
 #
 # Only the last two are built to see it. The first three notice a shift, the rank sum with little
-# regard for outliers, and here they reject hardly more often than by chance. The ratio of variances
-# notices a change of spread. Kolmogorov–Smirnov notices any change, given enough data.
+# regard for outliers, and here they reject hardly more often than by chance: for about one seed in
+# twelve, at least one of them does. The ratio of variances notices a change of spread.
+# Kolmogorov–Smirnov notices any change, given enough data.
 #
 # </details>
 #

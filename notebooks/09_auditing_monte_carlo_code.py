@@ -74,8 +74,8 @@ def submitted_posterior(rng):
 print("{:.4f} ± {:.4f}".format(*submitted_posterior(np.random.default_rng(901))))
 
 # %% [markdown]
-# The exact answer is $4/22 = 0.1818$, and this is not far from it. One run cannot tell us much more
-# than that.
+# The exact answer is $4/22 = 0.1818$, and this is within a few per cent of it. Whether the gap is
+# luck or a fault, one run can seldom settle.
 #
 # > **Predict.** Over 400 runs, which claim will fail: the centre, the scatter, or neither?
 # >

@@ -259,7 +259,7 @@ for ax, title, mcse in zip(plots.figure(2, sharey=True), titles, mcses.values(),
     low, high = means - 1.96 * mcse, means + 1.96 * mcse
     plots.intervals(low[:40], high[:40], 0, ax=ax).set_title(title)
 plots.show(
-    "Intervals that ignore autocorrelation mostly miss. Those that allow for it mostly cover."
+    "Intervals that ignore autocorrelation often miss. Those that allow for it mostly cover."
 )
 
 # %% [markdown]

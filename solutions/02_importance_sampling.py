@@ -398,7 +398,7 @@ left, right = plots.figure(2)
 plots.weight_histogram(result.log_weights, ax=left)
 terms = result.samples**2 * np.exp(result.log_weights)
 plots.running_estimate(terms, 1, ax=right, color=plots.PROPOSAL)
-plots.show("Weights that never exceed twice their mean, and a running estimate that settles on 1.")
+plots.show("Weights that stop at about twice their mean, and a running estimate that settles on 1.")
 result
 
 # %% [markdown]
