@@ -11,21 +11,23 @@
 # %% [markdown]
 # # 14 · Particle filters
 #
+# *A further chapter.*
+#
 # The Nile's flow at Aswan was recorded every year from 1871 to 1970. Wet and dry years scatter round
 # an underlying level that nobody can observe. Did that level wander, or did it jump?
 #
 # To compare two such stories we need the likelihood of each: an integral over a hundred hidden
 # levels. Chapter 01 met this problem with an allele's hidden history, and blind simulation did
-# badly. Chapter 02 did better, but only because we knew which way to steer. Here we let the data do
-# the steering, by stopping at each observation to drop the histories that fit it badly and copy
-# those that fit it well.
+# badly. Section 7 of chapter 02 did better, but only because we knew which way to steer. Here we let
+# the data do the steering, by stopping at each observation to drop the histories that fit it badly and
+# copy those that fit it well.
 #
 # **By the end of this chapter you can**
 #
-# - explain why importance weights collapse along a series;
+# - explain what happens to importance weights along a series;
 # - write a particle filter, and test it where the answer is known;
 # - estimate a likelihood with an honest error bar, and use it to compare models;
-# - say why a filter knows much less about the past than about the present.
+# - say how much a filter knows about the past, and why.
 #
 # **You need** section 5 of [chapter 01](01_crude_monte_carlo.ipynb), and weights and the ESS from
 # [chapter 02](02_importance_sampling.ipynb).
@@ -150,20 +152,21 @@ plots.show("The ESS of 1,000 particles against the number of observations, in fi
 # are identical at first, but the next random move parts them.
 #
 # We could make $n$ independent picks, which is *multinomial* resampling. *Systematic* resampling is
-# usually less noisy. Lay the weights end to end along $(0, 1)$, and put down a comb of $n$ evenly
-# spaced teeth at a random offset. Each particle gets a copy for every tooth that lands on it, which
-# is $n \bar w_i$ rounded up or down. Either way resampling adds noise, so we do it only when the ESS
-# falls below a threshold, commonly $n/2$.
+# usually less noisy. As in chapter 03, lay the weights end to end along $(0, 1)$, and put down a comb
+# of $n$ evenly spaced teeth at a random offset. Each particle gets a copy for every tooth that lands on
+# it, which is $n \bar w_i$ rounded up or down. Either way resampling adds noise, so we do it only when
+# the ESS falls below a threshold, commonly $n/2$.
 #
 # Resampling wipes out the weights, so the likelihood must be collected on the way. It factorises as
 # $L = \prod_t p(y_t \mid y_1, \dots, y_{t-1})$, and each factor is the mean of $g(y_t \mid X_t)$ given the
-# earlier data. The particles $x_t^i$, just moved and still carrying their *old* normalised weights
-# $\bar w_{t-1}^i$, are a weighted sample of $X_t$ given those data. So
+# earlier data. Write $x_t^i$ for particle $i$ at time $t$. Just moved, and still carrying their *old*
+# normalised weights $\bar w_{t-1}^i$, the particles are a weighted sample of $X_t$ given those data. So
 #
 # $$\hat L = \prod_{t=1}^T \sum_{i=1}^n \bar w_{t-1}^i \; g(y_t \mid x_t^i).$$
 #
 # Just after a resampling the old weights are all $1/n$, and the factor is a plain mean. Move, weight,
-# resample: this is the **bootstrap particle filter**.
+# resample: this is the **bootstrap particle filter**. It shares the name of chapter 13's method because
+# both resample, but it does a different job.
 
 
 # %%
@@ -332,7 +335,7 @@ print(f"exact {truth:.4e}, filters {mc.mean(np.exp(logs)).brief}")
 # ### An error bar that lies
 #
 # Why run several filters? After resampling we hold $n$ equally weighted particles, and it is tempting
-# to give their mean the usual MCSE, $\hat\sigma/\sqrt n$. Let us try that for the final state of a
+# to give their mean the usual MCSE, their SD over $\sqrt n$. Let us try that for the final state of a
 # process that moves slowly, and compare it with the real scatter of repeated runs.
 
 # %%
@@ -348,7 +351,7 @@ print("real SD:     ", mc.standard_deviation(clouds.mean(axis=1)).brief)
 # just reset it to $n$. **Independent filters are the independent draws.** Keep each one large, though:
 # a filtered mean is self-normalised, so it has a bias of order $1/n$ that repetition does not remove.
 #
-# ## 4. What a filter forgets
+# ## 4. Tracing the ancestors
 #
 # Each particle has a parent, a grandparent and so on, and that line of ancestors is a whole history.
 # It seems that we have been given the distribution of the entire path for nothing.
@@ -460,7 +463,7 @@ plots.show("Both filtered levels fall around 1900. The one that can jump is most
 #
 # The best jumping model beats the best wandering one by about two units of log-likelihood. That is
 # several MCSEs, so the simulation has settled which is higher. But a likelihood ratio of about 7 is
-# modest *evidence*, the more so as we chose the size of a jump after seeing the data. The record leans
+# modest support, the more so as we chose the size of a jump after seeing the data. The record leans
 # towards a jump, and no number of particles will make it say more.
 #
 # ## Exercises
@@ -580,7 +583,7 @@ mc.check("14.4", ancestors)
 # ### Exercise 14.5: a close contest (5 min, in words)
 #
 # A colleague runs 400 filters for each of two models, and averages the log-likelihoods. Model A gives
-# $-210.0 \pm 0.02$, and model B gives $-211.0 \pm 0.10$, where ± is the MCSE of the average. "A wins by ten
+# $-210.00 \pm 0.02$, and model B gives $-211.00 \pm 0.10$, where ± is the MCSE of the average. "A wins by ten
 # MCSEs." Does it? What would you do next?
 #
 # <details><summary>Stuck, or finished?</summary>
@@ -600,7 +603,7 @@ mc.check("14.4", ancestors)
 # - A particle filter moves, weights, and resamples when the ESS falls. Test it against a Kalman filter
 #   or the forward recursion before you use it on a model that has neither.
 # - Its likelihood is unbiased, and the log is low by about half its variance. Error bars come from
-#   independent filters, never from $\hat\sigma/\sqrt n$ on the particles.
+#   independent filters, never from the particles' SD over $\sqrt n$.
 # - Resampling merges lines of descent, so the distant past rests on very few values.
 #
 # **Further reading.** Gordon, Salmond and Smith, "Novel approach to nonlinear/non-Gaussian Bayesian
