@@ -220,8 +220,8 @@ def _error_of_log_root(shares: Floats, least: float) -> float:
 
 def _usual_ratios(n: int, real: float) -> Usual:
     return [
-        (np.sqrt(n), "It is about √n too large: that is the spread of one draw, not of a mean."),
-        (1 / np.sqrt(n), "It is about √n too small: divide the SD by √n, not by n."),
+        (np.sqrt(n), "The MCSE is about √n too large: that is the spread of one draw."),
+        (1 / np.sqrt(n), "The MCSE is about √n too small: divide the SD by √n, not by n."),
         (real, "That is the variance of the estimate: take its square root."),
         (real * np.sqrt(n), "Did you divide the variance by √n? Divide the SD by √n."),
         (1.96, "Is that the half-width of a 95% interval? The MCSE has no factor 1.96."),

@@ -285,7 +285,7 @@ def coverage(answer: Any, rng: np.random.Generator) -> str:
         [
             (covered(1.96 * np.sqrt((n - 1) / n)), "Take each run's SD with `ddof=1`."),
             (covered(1.96 * np.sqrt(n)), "Your intervals use the SD of one draw: divide by √n."),
-            (stats.t.cdf(1.96, n - 1), "You test one end of the interval only."),
+            (stats.t.cdf(1.96, n - 1), "Do you test one end only, or reach beyond 1.96 MCSEs?"),
             (1 - truth, "That is the share of intervals that miss."),
             (covered(1.96 * np.sqrt(n / repeats)), "Each run's MCSE has √n, not √repeats."),
             (covered(1), "The interval reaches 1.96 MCSE to each side, not one."),

@@ -166,8 +166,8 @@ def _judge_by_draws(
             return False
         with mcse_stage():
             usual = [
-                (right * np.sqrt(n), "It is √n too large: that is the SD of one term."),
-                (right / np.sqrt(n), "It is √n too small: divide the SD by √n, not by n."),
+                (right * np.sqrt(n), "The MCSE is √n too large: that is the SD of one term."),
+                (right / np.sqrt(n), "The MCSE is √n too small: divide the SD by √n, not by n."),
                 (right**2, "That is the variance of the estimate: take its square root."),
                 (
                     np.std(h(x)) / np.sqrt(n - 1),

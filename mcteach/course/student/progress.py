@@ -146,10 +146,10 @@ def _coded_status(name: str, exercise: Exercise, outcomes: dict[int, Outcome]) -
     if not exercise.checks:
         return MISSING, f'Add a cell with `mc.check("{name}", your_function)` after your answer.'
     verdict = re.compile(rf"{re.escape(title(name))}: ({'|'.join(VERDICTS)})\. ?(.*)")
-    for index in reversed(exercise.checks):
-        if found := verdict.findall(outcomes[index].shown):
-            words, message = found[-1]
-            return VERDICTS[words], message if VERDICTS[words] == WRONG else ""
+    if found := [v for index in exercise.checks for v in verdict.findall(outcomes[index].shown)]:
+        # The starter may be blank because the student has answered in cells of their own.
+        words, message = ([v for v in found if VERDICTS[v[0]] != UNATTEMPTED] or found)[-1]
+        return VERDICTS[words], message if VERDICTS[words] == WRONG else ""
     last = exercise.checks[-1]
     if outcomes[last].fault is None:
         return MISSING, f"Cell {last + 1} showed no result. Make `mc.check(...)` its last line."

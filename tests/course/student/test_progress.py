@@ -198,3 +198,10 @@ def test_a_problem_on_paper_needs_both_its_words_and_its_formula(tmp_path):
     assert lines[0].startswith("Problem P1.1: written. The function passed.")
     assert lines[1].startswith("Problem P1.2: not yet right.")
     assert lines[2].startswith("Problem P1.3: not attempted. The function passed. Answer in words")
+
+
+@pytest.mark.parametrize("verdict", ["passed", "not yet right"])
+def test_a_blank_starter_does_not_hide_an_answer_checked_above_it(verdict):
+    shown = [f"Exercise 1.1: {words}." for words in (verdict, "not attempted yet")]
+    outcomes = {index: rerun.Outcome(line, None) for index, line in enumerate(shown)}
+    assert progress._coded_status("1.1", progress.Exercise(checks=[0, 1]), outcomes)[0] == verdict
