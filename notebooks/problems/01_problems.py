@@ -216,7 +216,7 @@ mc.check("P1.6", pond_likelihood)
 
 # %% tags=["starter"]
 table = datasets.load("randhie_visits")
-...  # your analysis
+# your analysis
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

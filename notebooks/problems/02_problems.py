@@ -193,7 +193,7 @@ mc.check("P2.5", long_wait)
 
 # %% tags=["starter"]
 durations = datasets.load("strikes")["duration"].to_numpy()
-...  # your analysis
+# your analysis
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

@@ -214,7 +214,7 @@ def exact_log_density(i):
 
 
 # %% tags=["starter"]
-...  # your analysis
+# your analysis
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

@@ -191,7 +191,7 @@ mc.check("P4.5", absorption_depths)
 #    Say what your MCSEs leave out.
 
 # %% tags=["starter"]
-...  # your analysis
+# your analysis
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

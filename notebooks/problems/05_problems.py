@@ -207,7 +207,7 @@ mc.check("P5.6", many_defaults)
 # what the MCSE leaves out. You may use the `mc` methods.
 
 # %% tags=["starter"]
-...  # your analysis
+# your analysis
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

@@ -194,7 +194,7 @@ mc.check("P6.5", empty_traps)
 #    the errors from Monte Carlo, the tolerance, the summaries and the model.
 
 # %% tags=["starter"]
-...  # your analysis
+# your analysis
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

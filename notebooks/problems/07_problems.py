@@ -212,7 +212,7 @@ ax.set(xlabel="year", ylabel="flow (10⁸ m³)")
 plots.show("The Nile's yearly flow is about 1,100 until the late 1890s, and about 850 afterwards.")
 
 # %% tags=["starter"]
-...  # your analysis
+# your analysis
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

@@ -230,7 +230,7 @@ mc.check("P8.6", run_share)
 # You may use any `mc` function.
 
 # %% tags=["starter"]
-...  # your study
+# your study
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

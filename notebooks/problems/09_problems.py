@@ -253,7 +253,7 @@ warm = rng.choice(anomalies.ravel(), size=(100_000, 12)).mean(axis=1) > 1.5
 print(f"chance of a warm year {warm.mean():.5f} ± {warm.std() / np.sqrt(warm.size):.5f}")
 
 # %% tags=["starter"]
-...  # your analysis
+# your analysis
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

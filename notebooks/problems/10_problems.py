@@ -186,7 +186,7 @@ mc.check("P10.5", aimed_root)
 # and your advice to the planner. You may use the `mc` methods.
 
 # %% tags=["starter"]
-...  # your analysis
+# your analysis
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

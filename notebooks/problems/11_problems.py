@@ -207,7 +207,7 @@ mc.check("P11.5", diagnose)
 # 5. Report in about 250 words. What do the diagnostics vouch for, and what do they not?
 
 # %% tags=["starter"]
-...  # your analysis
+# your analysis
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

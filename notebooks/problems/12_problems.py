@@ -175,7 +175,7 @@ mc.check("P12.5", wet_days)
 
 # %% tags=["starter"]
 sea = datasets.load("elnino").set_index("YEAR").to_numpy()  # a row a year, and a column a month
-...  # your code here
+# your code here
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

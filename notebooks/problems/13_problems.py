@@ -204,7 +204,7 @@ def bca_interval(x, statistic, replicates, level):
 mc.check("P13.6", bca_interval)
 
 # %% tags=["starter"]
-...  # your study for part (b)
+# your study for part (b)
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

@@ -13,10 +13,11 @@
 #
 # These problems go with [chapter 14](../14_particle_filters.ipynb). You will prove two things that the
 # chapter asserts, design three filters, and ask whether the Pacific has calm and stormy spells.
-# **Time:** about 170 minutes.
+# **Time:** about 2 hours 50 minutes.
 #
 # Write each function, then run its check. `mc.hint("P14.1")` and so on give hints, one at a time.
-# Use NumPy and SciPy, and no filtering package. Take every draw from the `rng` passed in.
+# In the checked functions use NumPy and SciPy, not the `mc` methods or a filtering package, and take
+# every draw from the `rng` passed in.
 
 # %%
 # No mcteach? Wrong kernel. Change it (Kernel menu), or run `python run.py lab` or `mcteach lab`.
@@ -161,7 +162,7 @@ mc.check("P14.5", hindsight)
 # way. Report in about 200 words, and keep Monte Carlo error apart from what the data leave uncertain.
 
 # %% tags=["starter"]
-...  # your analysis
+# your analysis
 
 # %% [markdown] tags=["written"]
 # *Write your answer here.*

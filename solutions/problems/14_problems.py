@@ -13,10 +13,11 @@
 #
 # These problems go with [chapter 14](../14_particle_filters.ipynb). You will prove two things that the
 # chapter asserts, design three filters, and ask whether the Pacific has calm and stormy spells.
-# **Time:** about 170 minutes.
+# **Time:** about 2 hours 50 minutes.
 #
 # Write each function, then run its check. `mc.hint("P14.1")` and so on give hints, one at a time.
-# Use NumPy and SciPy, and no filtering package. Take every draw from the `rng` passed in.
+# In the checked functions use NumPy and SciPy, not the `mc` methods or a filtering package, and take
+# every draw from the `rng` passed in.
 
 # %%
 import numpy as np

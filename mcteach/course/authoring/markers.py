@@ -88,6 +88,8 @@ def _block(tree: ast.Module, begin: Marker, end: Marker) -> tuple[int, int, str]
         ):
             # Without a comment above it, a formatter joins a lone `...` to the `def` line.
             return begin.line, end.line, f"{indent}{comment}\n{indent}..."
+    if not indent and tree.body and tree.body[-1].lineno < end.line:
+        return begin.line, end.line, comment  # a cell that ended in `...` would show "Ellipsis"
     return begin.line, end.line, f"{indent}...  {comment}"
 
 

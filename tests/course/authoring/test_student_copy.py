@@ -43,6 +43,7 @@ BLOCK = "# BEGIN SOLUTION\nx = 1\n# END SOLUTION"
             "def f():\n    # your code here\n    ...",
         ),
         (f"a = 1\n{BLOCK}\nb = 2", "a = 1\n...  # your code here\nb = 2"),
+        (f"a = 1\n{BLOCK}", "a = 1\n# your code here"),
         (
             "if a:\n    # BEGIN SOLUTION: sum up\n    b = 1\n\n    c = 2\n    # END SOLUTION",
             "if a:\n    ...  # sum up",
