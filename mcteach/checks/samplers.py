@@ -54,7 +54,7 @@ def expect_draws(
     if (distinct := np.unique(draws[:BATCH]).size) < 0.99 * BATCH:
         raise Mistake(
             f"For {what}, values repeat: {BATCH:,} draws hold {distinct:,} different ones. Each "
-            "must be a fresh draw, and a rejected proposal must leave nothing behind.",
+            "must be a fresh draw. If you reject proposals, they must leave nothing behind.",
             name="repeated draws",
         )
     while True:
