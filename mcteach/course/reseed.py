@@ -23,6 +23,8 @@ import numbers, numpy
 def _reseeded(seed=None, original=numpy.random.default_rng):
     if isinstance(seed, numbers.Integral):
         seed = [int(seed), {variant}]
+    elif isinstance(seed, list | tuple):
+        seed = [*seed, {variant}]
     elif isinstance(seed, numpy.random.SeedSequence):  # a replicate's stream, in a study
         seed = numpy.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, {variant}))
     return original(seed)

@@ -238,7 +238,8 @@ def _run(name: str, estimator: Estimator, n: int, seed: np.random.SeedSequence) 
             f"{where} returned {float(result)} in run {seed.spawn_key[-1] + 1}. Leaving such runs "
             "out would flatter it: make it return a finite number every time."
         )
-    return result, rng.bit_generator.state != start or seed.n_children_spawned > 0
+    spawned = getattr(rng.bit_generator.seed_seq, "n_children_spawned", 0)
+    return result, rng.bit_generator.state != start or spawned > 0
 
 
 def _checked(estimators: Any, n: Any, repeats: Any, truth: Any) -> tuple[int, int, float | None]:

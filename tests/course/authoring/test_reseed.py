@@ -18,6 +18,7 @@ def chapter(root, *cells):
 def test_every_way_of_seeding_is_changed(tmp_path):
     seeded = {
         "numpy": "np.random.default_rng(7).random()",
+        "list": "np.random.default_rng([7, 100]).random()",
         "method": "mc.integrate(np.sin, 0, 1, 100, rng=7).value",
         "study": "mc.simulate(lambda rng: rng.random(), {'a': lambda x: {'x': x}}, 1, rng=7).x[0]",
     }
