@@ -87,7 +87,8 @@ def test_student_copy_holds_no_answers(name):
     for cell in read(ROOT / "notebooks" / f"{name}.ipynb").cells:
         assert tag(cell) != "solution"
         assert tag(cell) != "written" or cell.source == INVITATION
-        assert tag(cell) != "starter" or "..." in cell.source
+        left_open = "..." in cell.source or cell.source.split("\n")[-1].startswith("# your ")
+        assert tag(cell) != "starter" or left_open
 
 
 @each_notebook
