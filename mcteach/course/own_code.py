@@ -76,6 +76,12 @@ def _reads(scope: symtable.SymbolTable) -> Iterator[str]:
         yield from _reads(inner)
 
 
+def comprehension_variables(node: ast.AST) -> set[str]:
+    """From Python 3.12, symtable lists these with the enclosing scope's names."""
+    loops = [n.target for n in ast.walk(node) if isinstance(n, ast.comprehension)]
+    return {n.id for loop in loops for n in ast.walk(loop) if isinstance(n, ast.Name)}
+
+
 def steps(code: Mapping[int, str]) -> list[Step]:
     return [step for position, text in code.items() for step in _steps(position, text)]
 
@@ -88,9 +94,7 @@ def _steps(position: int, code: str) -> list[Step]:
             binds, reads = names(ast.unparse(node))
         except UNREADABLE:
             continue
-        # From Python 3.12 a comprehension's variables are listed with the enclosing scope's.
-        loops = [n.target for n in ast.walk(node) if isinstance(n, ast.comprehension)]
-        local = {n.id for loop in loops for n in ast.walk(loop) if isinstance(n, ast.Name)}
+        local = comprehension_variables(node)
         found.append(Step(position, node, binds - local, reads - local))
     return found
 

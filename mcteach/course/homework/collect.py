@@ -28,6 +28,7 @@ MOST_NAMED = 5  # of a student's files that can't be graded
 
 class Readable(NamedTuple):
     file: str
+    path: Path
     author: Author
     notebook: NotebookNode
     repairs: list[str]
@@ -86,7 +87,7 @@ class Collector:
             student.file, student.author = handed[0][0].name, asdict(handed[0][1])
         if not readable:
             return False
-        (file, author, notebook, repairs), *others = readable
+        (file, path, author, notebook, repairs), *others = readable
         student.file_notes += [f"{other.file} was passed over for {file}" for other in others]
         if self.pattern and not self.pattern.search(file):
             student.file_notes.append("--student-pattern does not match the file's name")
@@ -96,7 +97,6 @@ class Collector:
         later = author.attempt - held.attempt if dated else 0
         known = work
         if student.versions and later <= 0 and work not in student.versions:
-            path = next(theirs.path for theirs, _ in handed if theirs.name == file)
             candidates = student.versions if student.first_reading else student.versions[:-1]
             if (first := first_digest(path, release)) in candidates:
                 known = first
@@ -146,7 +146,7 @@ def _read(handed: Handed, release: NotebookNode) -> tuple[list[Readable], list[s
     extras: list[str] = []
     for file, author in handed:
         try:
-            readable.append(Readable(file.name, author, *_fitted(file, release)))
+            readable.append(Readable(file.name, file.path, author, *_fitted(file, release)))
         except HomeworkError as error:
             meant = not author.bundled or file.fault or plain.is_notebook(file.name)
             (notes if meant else extras).append(f"{file.name} was not graded: {error}")

@@ -13,6 +13,7 @@ from IPython.core.inputtransformer2 import TransformerManager
 from mcteach.course.authoring.source import BuildError, read_source, tag
 from mcteach.course.exercises import ID, read_heading
 from mcteach.course.homework import HomeworkError
+from mcteach.course.own_code import comprehension_variables
 
 MENTIONED_EXERCISES = re.compile(
     rf"\b(?:exercise|problem)s?((?:(?:,|\s+and|\s+or)?\s+{ID})+)", re.I
@@ -239,8 +240,6 @@ def _names(node: ast.stmt) -> tuple[set[str], set[str]]:
     if isinstance(node, ast.AugAssign):
         return bound, used | bound
     if isinstance(node, ast.Assign | ast.Expr):
-        # From Python 3.12 a comprehension's variables are listed with the enclosing scope's.
-        loops = [n.target for n in ast.walk(node) if isinstance(n, ast.comprehension)]
-        local = {n.id for loop in loops for n in ast.walk(loop) if isinstance(n, ast.Name)}
+        local = comprehension_variables(node)
         return bound - local, used - local
     return bound, used - bound
