@@ -16,6 +16,7 @@ from pathlib import Path
 import pytest
 import yaml
 from hatchling.builders.wheel import WheelBuilder
+from jupyter_server.serverapp import list_running_servers
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -134,6 +135,19 @@ def test_the_wheel_holds_the_answers_to_the_chapters_only(wheel):
         assert not (name.endswith(".ipynb") and b"SOLUTION" in wheel.read(name))
 
 
+def files_served(runtime):
+    """What the server lists, or None until it answers. It gives its port before it listens."""
+    info = next(list_running_servers(str(runtime)), None)
+    if info is None:
+        return None
+    with closing(HTTPConnection("127.0.0.1", info["port"], timeout=120)) as connection:
+        try:
+            connection.request("GET", f"/api/contents?token={info['token']}")
+        except ConnectionRefusedError:
+            return None
+        return json.load(connection.getresponse())["content"]
+
+
 def test_pip_installs_the_wheel_and_lab_serves_the_course_with_no_network(wheel, tmp_path):
     site, log = tmp_path / "site", tmp_path / "log"
     pip = [sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-compile"]
@@ -149,13 +163,9 @@ def test_pip_installs_the_wheel_and_lab_serves_the_course_with_no_network(wheel,
         )
     try:
         deadline = time.monotonic() + 120
-        while b"to stop this server" not in log.read_bytes():
+        while (served := files_served(tmp_path)) is None:
             assert server.poll() is None and time.monotonic() < deadline, log.read_bytes()
             time.sleep(0.1)
-        info = json.loads(next(tmp_path.glob("jpserver-*.json")).read_bytes())
-        with closing(HTTPConnection("127.0.0.1", info["port"], timeout=120)) as connection:
-            connection.request("GET", f"/api/contents?token={info['token']}")
-            served = json.load(connection.getresponse())["content"]
     finally:
         server.kill()
         server.wait()

@@ -17,6 +17,7 @@ from types import SimpleNamespace
 
 import nbformat
 import pytest
+from jupyter_server.serverapp import list_running_servers
 from playwright.sync_api import expect, sync_playwright
 
 from mcteach.course.student.lab import FIRST_CHAPTER
@@ -62,12 +63,10 @@ def running_lab(home):
 
     def announced():
         assert process.poll() is None, log.read_text(errors="replace")
-        return b"to stop this server" in log.read_bytes()
+        return next(list_running_servers(str(home / "runtime")), None)
 
     try:
-        wait_until(announced, log)
-        [info] = (home / "runtime").glob("jpserver-*.json")
-        lab = SimpleNamespace(**json.loads(info.read_bytes()), folder=folder, log=log)
+        lab = SimpleNamespace(**wait_until(announced, log), folder=folder, log=log)
         lab.process = process
         wait_until(lambda: status(lab, "/api") == 200, log)
         yield lab
