@@ -71,6 +71,8 @@ def _draw_cloud(fig: Figure, n: int, threshold: float, noise: float, seed: int) 
     left.set(xlabel="t", ylabel="state")
     right.semilogy(times, ess[0], color=plots.PROPOSAL)
     right.set(xlabel="t", ylabel="ESS before resampling", ylim=(0.8, 1_200))
+    right.set_yticks([1, 10, 100, 1_000], ["1", "10", "100", "1,000"])
+    right.minorticks_off()  # minor ticks and typeset powers are slow to draw
 
     errors = np.array(logs) - exact
     caption(

@@ -5,8 +5,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from .. import plots
-from ..crude import mean
-from ..estimate import Estimate
+from ..crude import mean, standard_deviation
 from ..permutation import permutation_test
 from .sliders import Demo, caption, panels, seed_slider, slider
 
@@ -40,15 +39,15 @@ def _draw_abc(fig: Figure, epsilon: float, n: int, seed: int) -> None:
         right.plot(summary[points], theta[points], ".", color=color, markersize=3)
     right.set(xlabel="simulated mean (up to 1,000 shown)", ylabel="θ (kept in green)")
     right.set(xlim=(1 - reach, 1.6 + reach), ylim=x[[0, -1]])
-    if len(kept) < 2:
+    if len(kept) < 5:
         caption(fig, f"Kept {len(kept)} of {n:,}: too few to say anything.")
         return
-    sd, estimate = kept.std(ddof=1), mean(kept)
+    estimate = mean(kept)
     caption(
         fig,
         f"Kept {len(kept):,} of {n:,}." + ("" if estimate.reliable else " Too few to trust."),
         f"Posterior mean {estimate.brief} (exactly 1.3)",
-        f"Posterior SD {Estimate(sd, sd / np.sqrt(2 * len(kept)), len(kept)).brief} (exactly 0.1)",
+        f"Posterior SD {standard_deviation(kept).brief} (exactly 0.1)",
     )
 
 
