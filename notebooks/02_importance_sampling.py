@@ -246,8 +246,9 @@ demos.tail_probability(gamma=2.5, delta=2.0, n=1_000)
 #    The large shift. At $\delta = 0.5$ there are only about six hits, so the interval is wide, but
 #    it usually covers the truth. At $\delta = 7$ nearly every draw is a hit, but hardly any lands
 #    just above 3, where the probability is. Most seeds give a fraction of the truth, with an
-#    interval that falls well short of it, and an occasional one overshoots. Both failures nearly
-#    always carry the warning *not to be trusted*, while $\delta = 3$ is sound.
+#    interval that falls well short of it, and an occasional one overshoots. The large shift
+#    practically always carries the warning *not to be trusted*, and the small one about four times
+#    in five, while $\delta = 3$ is sound.
 #
 #    </details>
 #

@@ -239,8 +239,8 @@ demos.envelope(rate=1.0, multiple=1.0, n=3_000)
 #
 #    </details>
 #
-# 3. Set $n$ to 10,000 and the multiple to 0.5. The acceptance rate has never been better. What is
-#    wrong?
+# 3. Back at $\lambda = 1$, set $n$ to 10,000 and the multiple to 0.5. The acceptance rate has never
+#    been better. What is wrong?
 #
 #    <details><summary>Answer</summary>
 #

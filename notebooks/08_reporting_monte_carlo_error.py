@@ -411,7 +411,7 @@ demos.power_study(shift=0.2, n=300)
 #
 #    About one study in six, and nearly as many find a tie. The real gap in power is under 0.02, and
 #    with 100 replicates its MCSE is larger than that. Such a study cannot rank the tests, and its
-#    interval for the difference nearly always says so.
+#    interval for the difference says so nine times in ten.
 #
 #    </details>
 #

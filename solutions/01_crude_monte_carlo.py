@@ -392,7 +392,7 @@ demos.genetic_drift(size=100, generations=100, n=1_000)
 # %% [markdown]
 # **Things to try**
 #
-# 1. Shrink the population to 10. The chance of loss levels off at 0.7. Why that number?
+# 1. Cut each island to 10 individuals. The chance of loss levels off at 0.7. Why that number?
 #
 #    <details><summary>Answer</summary>
 #
@@ -402,14 +402,15 @@ demos.genetic_drift(size=100, generations=100, n=1_000)
 #
 #    </details>
 #
-# 2. With 100 individuals, bring the generations down to 20, then 14. With no losses, which still
-#    says something, the MCSE or the Wilson interval? Try several seeds.
+# 2. With 100 individuals, bring the generations down to 20, where a few seeds give no losses, and
+#    then to 14, where most do. With no losses, which still says something, the MCSE or the Wilson
+#    interval? Try several seeds.
 #
 #    <details><summary>Answer</summary>
 #
 #    The Wilson interval. With no losses the estimate is $0 \pm 0$, which claims a certainty that we
 #    do not have. Wilson's runs from 0 to 0.0038, and holds the truth both at 20 generations
-#    (0.0018) and at 14 (0.00016). But at 14 a single loss, which about one seed in seven gives,
+#    (0.0018) and at 14 (0.00016). But at 14 a single loss, which has a chance of 0.14,
 #    lifts it just clear of the truth. Even Wilson's can miss too often when less than half a hit is
 #    expected: nothing replaces having enough hits.
 #

@@ -302,8 +302,8 @@ demos.even_points(dimension=2, n=256)
 #
 #    </details>
 #
-# 2. Raise the dimension. This function depends on every coordinate equally, and on their
-#    interactions. What happens to the advantage?
+# 2. Go back to 256 points, and raise the dimension. This function depends on every coordinate
+#    equally, and on their interactions. What happens to the advantage?
 #
 #    <details><summary>Answer</summary>
 #
