@@ -35,10 +35,12 @@ from ..runs import Floats, Usual
     forbids=READY_MADE,
 )
 def resamples_needed(answer: Any, rng: np.random.Generator) -> str:
-    for name, shape, scale, n, share in [
-        ("right-skewed", stats.gamma(rng.uniform(2, 3)), 1.5, 6000, 0.05),
-        ("left-skewed", stats.beta(6, 2), 0.4, 5000, int(rng.integers(1, 4)) / 100),
-        ("normal", stats.norm(-2), 25, 8000, 0.1),
+    for name, shape, scale, n, share, rtol in [
+        ("right-skewed", stats.gamma(rng.uniform(2, 3)), 1.5, 6000, 0.05, 0.1),
+        ("left-skewed", stats.beta(6, 2), 0.4, 5000, int(rng.integers(1, 4)) / 100, 0.1),
+        ("normal", stats.norm(-2), 25, 8000, 0.1, 0.1),
+        # Here neither the definition of a quantile nor rounding B matters, so small slips show.
+        ("very large", stats.logistic(), 3, 100_000, 0.01, 0.02),
     ]:
         # Evenly spaced levels, so that every definition of a quantile gives much the same width.
         pilot = 5 + scale * shape.ppf(rng.permutation(np.arange(n) + 0.5) / n)
@@ -59,12 +61,14 @@ def resamples_needed(answer: Any, rng: np.random.Generator) -> str:
             (truth * 0.02**2, "The stretch holds only 2% of the replicates."),
             (truth * 4, "The stretch holds 2% of the replicates, not 1%."),
             (truth * 0.95 * 0.05 / (0.975 * 0.025), "The upper end is the 0.975-quantile."),
+            (truth / 0.975, "A share p has variance p(1 − p)/B: keep both factors."),
+            (truth / 0.025, "A share p has variance p(1 − p)/B: keep both factors."),
             (truth * share, "Square the share."),
             (np.sqrt(truth), "That is √B."),
         ]
         (value,) = numbers(call(answer, pilot, share), ["B"])
         what = f"a {name} pilot and a share of {share:g}"
-        expect_close(value, round(truth), what, usual, rtol=0.1)
+        expect_close(value, round(truth), what, usual, rtol=rtol)
     return "Your numbers of resamples are right for a long tail, a short one and a normal one."
 
 

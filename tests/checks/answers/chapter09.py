@@ -151,7 +151,7 @@ HARMLESS = {
     },
     "9.5": {
         DDOF: ["np.std(rejects, ddof=1) -> np.std(rejects, ddof=0)"],
-        "The statement allows either, and with 999 shuffles a size changes by about 0.001.": [
+        "Released notebooks allow either, and with 999 shuffles a size changes by about 0.001.": [
             "test(rng.normal(baseline, 1), treated, rng) <= 0.05 -> "
             "test(rng.normal(baseline, 1), treated, rng) < 0.05"
         ],

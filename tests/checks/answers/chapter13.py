@@ -22,6 +22,11 @@ def needed_by_counting(pilot, share):
     return 0.025 * 0.975 / (density * share) ** 2 / pilot.var()
 
 
+def needed_roughly(pilot, share):
+    low, high = np.quantile(pilot, [0.965, 0.985])
+    return 100 * math.ceil(0.0244 * (50 * (high - low) / share / pilot.std()) ** 2 / 100)
+
+
 def needed_for_the_se(pilot, share):
     return (stats.kurtosis(pilot) + 2) / (4 * share**2)
 
@@ -101,7 +106,7 @@ def one_for_a_resample(length, shape, rng):
 
 
 RIGHT = {
-    "13.1": [needed_by_sorting, needed_by_scaling, needed_by_counting],
+    "13.1": [needed_by_sorting, needed_by_scaling, needed_by_counting, needed_roughly],
     "13.2": [gap_by_indices, gap_by_adding_variances],
     "13.3": [limit_by_sorting, limit_by_counts],
     "13.4": [ratio_by_latest_start, ratio_block_by_block, with_lengths(geometric)],
@@ -122,6 +127,8 @@ WRONG = {
         ("pilot.std()", "stats.sem(pilot)", "itself the SE"),
         ("0.02 /", "1 /", "only 2%"),
         ("0.975 * 0.025", "0.95 * 0.05", "0.975-quantile"),
+        ("0.975 * 0.025", "0.025", "both factors"),
+        ("0.975 * 0.025", "0.975", "both factors"),
     ],
     "13.2": [
         ("ddof=1)", "ddof=1) / np.sqrt(B)", "Do not divide"),
