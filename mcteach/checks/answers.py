@@ -51,10 +51,12 @@ def call(answer: Any, *args: Any) -> Any:
 
 
 def numbers(result: Any, names: Sequence[str]) -> NDArray[np.float64]:
-    """The finite numbers in `result`, one for each name. An Estimate counts as two."""
+    """The finite numbers in `result`, one for each name. An Estimate is two, or its value alone."""
     wanted = f"`{', '.join(names)}`" + (" (one number each)" if len(names) > 1 else " (one number)")
     if hasattr(result, "keys") and set(result.keys()) == set(names):  # a dict or a pandas Series
         result = [result[name] for name in names]
+    if isinstance(result, Estimate) and len(names) == 1:
+        result = result.value
     parts = _flatten(result, len(names))
     for part in parts:
         if np.size(part) != 1:

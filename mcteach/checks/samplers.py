@@ -33,11 +33,13 @@ def expect_draws(
     what: str,
     usual: Iterable[tuple[Cdf, str]] = (),
     pick: Callable[[Any], Any] = lambda result: result,
+    made: Any = None,
 ) -> None:
     """`answer(*args, n, rng)` must give n independent draws from a continuous distribution.
 
     `usual` pairs the cdf that a mistake leads to with what to say. `pick` finds the draws in a
-    result that holds other things too. The draws are doubled while the evidence is doubtful.
+    result that holds other things too. `made` is a result to start from, of two batches or more.
+    The draws are doubled while the evidence is doubtful.
     """
     own, attempt = np.random.default_rng(rng.integers(2**63)), CURRENT.get()
 
@@ -50,7 +52,7 @@ def expect_draws(
     first, second = own.integers(2**63, size=2)
     require_seeded(once := run(50, first), run(50, first))
     require_varied(once, run(50, second))
-    draws = batches(2, BATCH).ravel()
+    draws = batches(2, BATCH).ravel() if made is None else pick(made)
     if (distinct := np.unique(draws[:BATCH]).size) < 0.99 * BATCH:
         raise Mistake(
             f"For {what}, values repeat: {BATCH:,} draws hold {distinct:,} different ones. Each "

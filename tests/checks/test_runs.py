@@ -7,6 +7,7 @@ from scipy import stats
 
 import mcteach as mc
 from mcteach.checks import compare
+from mcteach.checks.answers import numbers
 from mcteach.checks.effort import Counted, words_drawn
 from mcteach.checks.engine import HELPERS, run_judge
 from mcteach.checks.feedback import Mistake
@@ -94,6 +95,12 @@ def paired(f, n, rng):
 )
 def test_a_pair_may_come_in_any_container(wrap):
     assert judged(lambda *args: wrap(crude(*args))).passed
+
+
+def test_an_estimate_gives_its_value_where_one_number_is_wanted():
+    assert numbers(mc.Estimate(2.5, 0.1, 200), ["standard error"]).tolist() == [2.5]
+    with pytest.raises(Mistake, match="returned 2 in all"):
+        numbers((2.5, 0.1), ["standard error"])
 
 
 def test_a_named_method_is_bounded_on_both_sides():

@@ -253,8 +253,8 @@ def lifetimes(answer: Any, rng: np.random.Generator) -> str:
             (_shrunk(means[0], means[0]), "Multiply each lifetime by its part's mean."),
             (stats.uniform.cdf, "It is the uniform behind the lifetime that is evenly spread."),
         ]
-        about = f"part 0, with {what}"
-        expect_draws(answer, args, rng, cdf=cdf, what=about, usual=usual, pick=_first_part)
+        expect_part = partial(expect_draws, answer, args, rng, made=times)
+        expect_part(cdf=cdf, what=f"part 0, with {what}", usual=usual, pick=_first_part)
 
         x, slopes, others = _hidden(means, times), corr[0, 1:], corr[1:, 1:]
         left = others - np.outer(slopes, slopes)
@@ -280,7 +280,7 @@ def lifetimes(answer: Any, rng: np.random.Generator) -> str:
         levels = [cdf(times[:, 0])]
         for j in range(1, d):
             own, about = partial(_own_normal, *args, j), f"part {j}'s own normal, with {what}"
-            expect_draws(answer, args, rng, cdf=special.ndtr, what=about, pick=own)
+            expect_part(cdf=special.ndtr, what=about, pick=own)
             levels.append(special.ndtr(own(times)))
         for pair in combinations(levels, 2):
             expect_unrelated(pair[0], pair[1], what, "The dependence is not a Gaussian copula's.")
