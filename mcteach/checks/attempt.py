@@ -12,6 +12,7 @@ from .clock import Clock
 from .feedback import Mistake
 
 WATCHED_CALLS = 3  # watching is slow, so the later calls run free
+PYPLOT = "matplotlib.pyplot"  # never imported here, as it is slow to load
 LIBRARIES = {"mcteach", "numpy", "scipy", "pandas"}
 
 
@@ -24,10 +25,29 @@ class Attempt:
     calls: int = 0
     names: set[str] = field(default_factory=set)  # those that the answer's own code mentions
     shortcut: str = ""
+    plots: bool = False
     wrong_mcse: Mistake | None = None
 
     def call(self, answer: Any, args: list[Any]) -> Any:
         self.calls += 1
+        with self._without_figures():
+            return self._watched(answer, args)
+
+    @contextmanager
+    def _without_figures(self) -> Iterator[None]:
+        """Close the figures that a call makes, unseen. Showing hundreds would take minutes."""
+        before = _figures()
+        if pyplot := sys.modules.get(PYPLOT):
+            show, vars(pyplot)["show"] = pyplot.show, lambda *args, **options: None
+        try:
+            yield
+        finally:
+            if pyplot:
+                vars(pyplot)["show"] = show
+            for number in _figures() - before:
+                sys.modules[PYPLOT].close(number)
+
+    def _watched(self, answer: Any, args: list[Any]) -> Any:
         if self.calls > WATCHED_CALLS or sys.getprofile():
             return self.clock.call(answer, args)
         sys.setprofile(self._note)
@@ -41,6 +61,7 @@ class Attempt:
             return
         library = _library(frame)
         name = f"{library}.{frame.f_code.co_qualname.partition('.')[0]}".replace("mcteach.", "mc.")
+        self.plots |= library == "matplotlib"
         if library not in LIBRARIES:
             self.names.update(frame.f_code.co_names)
         elif name in self.forbids and _called_by_the_answer(frame):
@@ -59,6 +80,10 @@ def mcse_stage() -> Iterator[None]:
         if (attempt := CURRENT.get()) is None:
             raise
         attempt.wrong_mcse = attempt.wrong_mcse or mistake
+
+
+def _figures() -> set[int]:
+    return set(sys.modules[PYPLOT].get_fignums()) if PYPLOT in sys.modules else set()
 
 
 def _library(frame: FrameType) -> str:

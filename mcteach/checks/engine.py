@@ -18,7 +18,7 @@ from . import chapters, integers, problems
 from .attempt import CURRENT, Attempt
 from .browser_clock import BrowserClock
 from .clock import Clock, OutOfTime
-from .feedback import Feedback, Hint, Mistake, NotAttempted, title
+from .feedback import Deferred, Feedback, Hint, Mistake, NotAttempted, title
 
 # A judge tries an answer on inputs drawn from the generator. It raises Mistake, or returns a
 # sentence on what it has confirmed.
@@ -29,6 +29,7 @@ Judge = Callable[[Any, np.random.Generator], str]
 # both grow with the slowness of the device.
 TIME_LIMIT = 10.0
 CHECK_LIMIT = 90.0
+PLOTS = "draws a plot when it is called"  # the grader looks for these words
 
 # Every method of the package. An answer may always return an `mc.Estimate`.
 HELPERS = frozenset(f"mc.{name}" for name in mcteach.__all__) - {
@@ -124,24 +125,31 @@ def run_judge(
     except NotAttempted as gap:
         help = help or f'mc.hint("{name}")'
         return Feedback(name, False, f"{gap} For help, run `{help}`.", attempted=False)
+    except Deferred as advice:
+        return Feedback(name, False, str(advice), deferred=True)
     except Mistake as mistake:
         return Feedback(name, False, _explained(mistake, attempt), mistake=mistake.name)
     except OutOfTime:
-        if clock.expired == "call":
-            stopped = f"Your function was stopped after {clock.one_call:g} seconds. Look for a "
-            stopped += "loop that never ends, or one"
-        else:
-            stopped = f"Your function was stopped after {clock.in_all:g} seconds, as the check "
-            stopped += "calls it hundreds of times. It may be right, but it is too slow to tell. "
-            stopped += "Look for a loop"
-        advice = "that calls SciPy or pandas once for each draw: work on whole arrays instead."
-        return Feedback(name, False, f"{stopped} {advice}", mistake="out of time")
+        return Feedback(name, False, _too_slow(attempt), mistake="out of time")
     finally:
         CURRENT.reset(token)
     if wrong := attempt.wrong_mcse:
         message = _explained(wrong, attempt)
         return Feedback(name, False, message, mistake=wrong.name, only_mcse=True)
     return Feedback(name, True, confirmed)
+
+
+def _too_slow(attempt: Attempt) -> str:
+    clock = attempt.clock
+    advice = "that calls SciPy or pandas once for each draw: work on whole arrays instead."
+    if clock.expired == "call":
+        stopped = f"Your function was stopped after {clock.one_call:g} seconds."
+        return f"{stopped} Look for a loop that never ends, or one {advice}"
+    stopped = f"Your function was stopped after {clock.in_all:g} seconds, as the check calls it "
+    stopped += "hundreds of times. It may be right, but it is too slow to tell."
+    if attempt.plots:
+        return f"{stopped} It {PLOTS}: move the plotting out of the function."
+    return f"{stopped} Look for a loop {advice}"
 
 
 def _explained(mistake: Mistake, attempt: Attempt) -> str:

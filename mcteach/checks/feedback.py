@@ -13,6 +13,7 @@ SYMBOLS = {"−": "-", "√": "sqrt ", "∫": "integral ", "Σ": "sum ", "Π": "
 SYMBOLS |= {"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->", "\u0302": "-hat", "±": "+/-"}
 SYMBOLS |= {"′": "'"}
 SYMBOLS |= {"\u0304": "-bar", "\u0303": "-tilde"}
+LATER = "judged after you hand in"  # by a hidden judge
 
 
 class Mistake(Exception):
@@ -33,12 +34,17 @@ class NotAttempted(Exception):
     """Raised inside a check: the starter has not been filled in."""
 
 
+class Deferred(Exception):
+    """Raised in place of a hidden judge's verdict."""
+
+
 @dataclass(frozen=True, repr=False)
 class Feedback:
     """The result of checking one answer. It is true if the answer passed.
 
     `mistake` names what was wrong, without this answer's numbers. `only_mcse` is true if the
-    estimates were right on every input, and only their MCSE was not.
+    estimates were right on every input, and only their MCSE was not. `deferred` is true if the
+    judge is hidden, so that the answer was not run.
     """
 
     exercise: str
@@ -47,6 +53,7 @@ class Feedback:
     attempted: bool = True
     mistake: str = ""
     only_mcse: bool = False
+    deferred: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "message", _printable(self.message))
@@ -58,11 +65,14 @@ class Feedback:
         return plain(f"{self._heading} {self.message}")
 
     def _repr_html_(self) -> str:
-        colour = "#009e73" if self.passed else "#d55e00" if self.attempted else "#999999"
+        judged = self.attempted and not self.deferred
+        colour = "#009e73" if self.passed else "#d55e00" if judged else "#999999"
         return _box(self._heading, self.message, colour)
 
     @property
     def _heading(self) -> str:
+        if self.deferred:
+            return f"{title(self.exercise)}: {LATER}."
         failed = "not yet right" if self.attempted else "not attempted yet"
         return f"{title(self.exercise)}: {'passed' if self.passed else failed}."
 

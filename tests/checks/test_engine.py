@@ -5,6 +5,7 @@ import threading
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 
 import mcteach as mc
 from mcteach.checks import engine
@@ -125,6 +126,25 @@ def test_slow_calls_are_not_taken_for_an_endless_loop(monkeypatch):
     assert mc.check("0.1", slow).passed
     monkeypatch.setattr(engine, "CHECK_LIMIT", 0.05)
     assert "too slow to tell" in mc.check("0.1", slow).message
+
+
+def test_an_answers_plots_are_closed_unseen_and_named_if_it_is_too_slow(monkeypatch):
+    def plotting(n, rng):
+        pyplot.figure()
+        pyplot.show()
+        return right(n, rng)
+
+    def fail():
+        raise AssertionError("a figure was shown")
+
+    monkeypatch.setattr(pyplot, "show", fail)
+    pyplot.figure()
+    theirs = pyplot.get_fignums()
+    assert mc.check("0.1", plotting).passed
+    monkeypatch.setattr(engine, "CHECK_LIMIT", 0.05)
+    assert "move the plotting out" in mc.check("0.1", plotting).message
+    assert pyplot.get_fignums() == theirs and pyplot.show is fail
+    pyplot.close("all")
 
 
 def test_the_user_can_interrupt_a_check():

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from mcteach.checks import Hint, engine
-from mcteach.checks.feedback import NotAttempted, title
+from mcteach.checks.feedback import LATER, Deferred, title
+
+ADVICE = "Nothing here says whether it is right, so try it on a case that you can work out."
 
 
 def register(exercise: str, *, hints: Sequence[str]) -> None:
@@ -12,14 +14,14 @@ def register(exercise: str, *, hints: Sequence[str]) -> None:
 
     @engine.exercise(exercise, hints=hints)
     def judge(answer: Any, rng: Any) -> str:
-        raise NotAttempted("That is no verdict on your answer, which is judged after you hand in.")
+        raise Deferred(ADVICE)
 
 
 def check(exercise: str, answer: Any) -> Hint:
     """Say that the verdict comes later. The answer is not run."""
-    advice = "Nothing here says whether it is right, so try it on a case that you can work out."
+    advice = ADVICE
     if not callable(answer):
         advice = "It must be a function, and at present it is not."
     if (known := engine.exercises().get(exercise)) and known.hints:
         advice += f' For help, run `mc.hint("{exercise}")`.'
-    return Hint(f"{title(exercise)}: judged after you hand in.", advice)
+    return Hint(f"{title(exercise)}: {LATER}.", advice)

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from mcteach.checks.feedback import title
+from mcteach.checks.feedback import LATER, title
 from mcteach.course.chapters import course_files
 from mcteach.course.exercises import ASSIGNMENT_TITLE, ID, INVITATION, course_order, read_heading
 from mcteach.course.identity import NO_ID, typed_id
@@ -18,7 +18,6 @@ from mcteach.course.student.rerun import Outcome, run_cells
 PASSED, WRITTEN, WRONG = "passed", "written", "not yet right"
 UNATTEMPTED, MISSING, NEEDS_ID = "not attempted", "check cell missing", "waiting for your id"
 VERDICTS = {"passed": PASSED, "not yet right": WRONG, "not attempted yet": UNATTEMPTED}
-LATER = "judged after you hand in"  # by a hidden judge
 VERDICTS[LATER] = LATER
 DONE = (PASSED, WRITTEN, LATER)
 STATUSES = (*DONE, WRONG, UNATTEMPTED, MISSING, NEEDS_ID)

@@ -102,7 +102,8 @@ def test_in_place_of_a_hidden_judge_there_is_a_calm_message_and_hints(tmp_path):
     )
     assert status == progress.LATER
     assert mc.hint("90.2").message == "Square each draw, then average."
-    assert "no verdict" in mc.check("90.2", names["mean_square"]).message
+    own = mc.check("90.2", names["mean_square"])
+    assert not own and own.deferred and shown.startswith(repr(own))
 
 
 @pytest.mark.parametrize(
