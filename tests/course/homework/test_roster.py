@@ -160,3 +160,11 @@ def test_a_borrowed_id_flags_the_borrower_and_not_its_owner():
         ids = {"leezoë_12": "zlee", "leezoë_13": typed}
         flags = list(matching.borrowed_ids(roster, matches, [], ids))
         assert flags == [("leezoë_13", f"the id {typed!r} belongs to {owner}")]
+
+
+@pytest.mark.parametrize("row", ["Total,,", ",Class average,6.5", "MEAN,,0"])
+def test_a_row_of_totals_is_no_student_and_is_left_as_it_was(row):
+    text = f"{PLAIN}010,Mean,\n{row}\n"
+    rows, report = filled(text.replace("MARK", ""), CASES[5][1])
+    assert rows == parsed(text.replace("MARK", "7.5"))
+    assert "Did not submit (2)" in report and "Mean (010)" in report

@@ -23,6 +23,7 @@ MARKS_HEADING = {
     BRIGHTSPACE: r"(?P<title>.+) Points Grade( ?<(.*MaxPoints:(?P<points>[\d.,]+))?.*>)?",
     MOODLE: r"(?P<title>Grade)",
 }
+SUMMARY = re.compile(r"(class|grand|overall)?(total|sum|count|average|mean|median|m(ax|in)imum)s?")
 ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d\d")
 IN_FULL = {"ps": "(ps|pset|problem ?set)", "hw": "(hw|homework)"}
 
@@ -95,7 +96,7 @@ class Roster:
 
     def _awaits_marks(self, column: int) -> bool:
         named = _key(self.rows[0][column]) in ("mark", "marks", "grade", "score", "points")
-        return named and not any(row[column].strip() for row in self.rows[1:])
+        return named and not any(self.rows[entry.row][column].strip() for entry in self.entries)
 
 
 def number(text: str) -> float | None:
@@ -124,7 +125,7 @@ def read_roster(content: bytes, file: str) -> Roster:
     keys = [_key(heading) for heading in rows[0]]
     platform = _platform(rows[0], keys)
     entries = [_entry(i, keys, row, platform) for i, row in enumerate(rows) if i]
-    entries = [e for e in entries if (e.ids or e.name) and _key(e.name) != "pointspossible"]
+    entries = list(filter(_is_student, entries))
     if not entries:
         raise HomeworkError(f"{file} lists no students. Export it again, with the whole class.")
     for entry in entries:
@@ -164,6 +165,16 @@ def _entry(index: int, keys: list[str], row: list[str], platform: str) -> Entry:
         own_id = re.sub(r"^\D+", "", own_id)  # from "Participant 77"
     own_id = re.sub(r"^(\d+)\.0$", r"\1", own_id)  # as pandas writes a column with a gap
     return Entry(index, name, ids, own_id, *("".join(values(k)) for k in ("group", "status")))
+
+
+def _is_student(entry: Entry) -> bool:
+    """Not the platform's row of points, nor a total that was added in a spreadsheet."""
+    match [_key(label) for label in (entry.name, *entry.ids) if label]:
+        case [] | ["pointspossible", *_]:
+            return False
+        case [label]:
+            return not SUMMARY.fullmatch(label)
+    return True
 
 
 def _about_student(heading: str) -> bool:
