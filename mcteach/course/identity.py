@@ -8,7 +8,10 @@ from contextlib import suppress
 from mcteach.checks.personal import normal_id
 
 TYPED = re.compile(r"^ *student_id *= *(.+)", re.M)
-NO_ID = 'No id is typed. Put yours between the quotes near the top, as in `student_id = "jdoe"`.'
+MEANT = re.compile(
+    r"""^ *student_id\b[^=\n]*=[^#\n]*\w.*|\bproblem\(["']V\d+["'], *["'\d].*""", re.M
+)
+NO_ID = 'No id can be read. Put yours between the quotes near the top, as in `student_id = "jdoe"`.'
 
 
 def typed_id(code_cells: Iterable[str]) -> str:
@@ -24,3 +27,15 @@ def typed_id(code_cells: Iterable[str]) -> str:
                 student.encode()  # half a surrogate pair can't be written to a page
                 return student
     return ""
+
+
+def unread_id(code_cells: Iterable[str]) -> str:
+    """Where `typed_id` finds none, the code that was meant to give one, if there is any.
+
+    It is not guessed at: without its quotes, 007 may be for "007" or for 7, whose problems differ.
+
+    >>> unread_id(['student_id = ""', "student_id = 007"])
+    'student_id = 007'
+    """
+    found = MEANT.search("\n".join(code_cells))
+    return found[0].strip()[:60] if found else ""

@@ -9,16 +9,22 @@ import re
 import symtable
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from importlib import import_module
 from typing import NamedTuple
 
 from mcteach.course.exercises import ID
 
 UNREADABLE = (SyntaxError, ValueError, RecursionError, MemoryError)
 MAGIC = re.compile(r"^([ \t]*)(?:%%?[A-Za-z]|!(?!=)|\?+[\w.]+ *$|[\w.]+\?+ *$).*", re.M)
+TIMED = re.compile(r"^([ \t]*(?:\w+ *= *)?)%time +", re.M)
+STAR = re.compile(r"^from (math|random|numpy|numpy\.random|scipy\.special) import \*", re.M)
+BACKEND = re.compile(r"^([ \t]*)%matplotlib\b.*", re.M)
 INSTALL = re.compile(r"^([ \t]*)[!%].*\b(?:pip3?|conda|mamba|apt|apt-get|uv) .*install\b.*", re.M)
 FUNCTION = re.compile(r"\bdef\s+(\w+)\s*\(")
 BINDING = re.compile(r"^[ \t]*(?:def|class)\s+(\w+)|^(\w+)\s*=|\b(?:import|as)\s+(\w+)", re.M)
 PROBLEM = re.compile(r"""^[^#\n]*\bproblem\(\s*["'](V\d+)["']""", re.M)
+IMPORT = ast.Import | ast.ImportFrom
+DEFINITION = ast.FunctionDef | IMPORT
 GIVEN = frozenset({*dir(builtins), "display", "get_ipython"})  # names that a kernel starts with
 
 
@@ -46,12 +52,23 @@ class Check(NamedTuple):
 
 def parse(code: str) -> ast.Module:
     """The code without IPython's magics. It is empty if the rest is not Python."""
-    for text in (code, MAGIC.sub(r"\1pass", code)):
+    for text in (code, _as_python(code)):
         try:
             return ast.parse(text)
         except UNREADABLE:
             continue
     return ast.Module([], [])
+
+
+def _as_python(code: str) -> str:
+    """Line for line. `%time` runs its statement, and other magics are taken to do nothing."""
+    return MAGIC.sub(r"\1pass", TIMED.sub(r"\1", code))
+
+
+def _spelt_out(star: re.Match[str]) -> str:
+    module = import_module(star[1])
+    public = getattr(module, "__all__", [name for name in dir(module) if name[0] != "_"])
+    return star[0].replace("*", ", ".join(public))
 
 
 @lru_cache(maxsize=256)
@@ -62,7 +79,7 @@ def names(code: str) -> Names:
     Names(binds=frozenset({'f'}), reads=frozenset({'g'}))
     """
     try:
-        top = symtable.symtable(MAGIC.sub(r"\1pass", code), "cell", "exec")
+        top = symtable.symtable(STAR.sub(_spelt_out, _as_python(code)), "cell", "exec")
     except UNREADABLE:
         binds = frozenset("".join(groups) for groups in BINDING.findall(code))
         return Names(binds, frozenset(re.findall(r"\w+", code)))
@@ -80,6 +97,27 @@ def comprehension_variables(node: ast.AST) -> set[str]:
     """From Python 3.12, symtable lists these with the enclosing scope's names."""
     loops = [n.target for n in ast.walk(node) if isinstance(n, ast.comprehension)]
     return {n.id for loop in loops for n in ast.walk(loop) if isinstance(n, ast.Name)}
+
+
+def changes(node: ast.AST) -> Iterator[str]:
+    """The names that code binds or may alter: `a` in `a = 1`, `a[0] = 1` and `a.sort()`."""
+    match node:
+        case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
+            yield node.name
+            return
+        case ast.alias():
+            yield (node.asname or node.name).partition(".")[0]
+        case ast.Name(ctx=ast.Store() | ast.Del()):
+            yield node.id
+        case (
+            ast.Attribute(value=owner, ctx=ast.Store() | ast.Del())
+            | ast.Subscript(value=owner, ctx=ast.Store() | ast.Del())
+            | ast.Expr(value=ast.Call(func=ast.Attribute(value=owner)))
+        ):
+            owners = {part.id for part in ast.walk(owner) if isinstance(part, ast.Name)}
+            yield from owners - {"mc"}  # the tests load the checks afresh
+    for child in ast.iter_child_nodes(node):
+        yield from changes(child)
 
 
 def steps(code: Mapping[int, str]) -> list[Step]:
@@ -124,19 +162,23 @@ def overwritten(name: str, above: list[Step]) -> Iterator[tuple[str, Step]]:
     for other, binders in needed.items():
         if not binders or other in (name, "rng"):
             continue
-        if _imports(last := binders[-1]) or _wraps(last, other):
+        if _wraps(last := binders[-1], other):
             continue
-        earlier = [step for step in binders if ast.dump(step.node) != ast.dump(last.node)]
+        earlier = [step for step in binders if _meaning(step, other) != _meaning(last, other)]
         readers = [s for s in lasts if other in s.reads and isinstance(s.node, ast.FunctionDef)]
         too_late = any(above.index(step) < above.index(last) for step in readers)
-        callable_once = any(_imports(s) or isinstance(s.node, ast.FunctionDef) for s in earlier)
-        hides = (callable_once or other in GIVEN) and not isinstance(last.node, ast.FunctionDef)
+        callable_once = any(isinstance(step.node, DEFINITION) for step in earlier)
+        hides = (callable_once or other in GIVEN) and not isinstance(last.node, DEFINITION)
         if hides or (earlier and too_late):
             yield other, last
 
 
-def _imports(step: Step) -> bool:
-    return isinstance(step.node, ast.Import | ast.ImportFrom)
+def _meaning(step: Step, name: str) -> str:
+    """The same for two steps that give a name the same value, whatever else they import."""
+    if not isinstance(step.node, IMPORT):
+        return ast.dump(step.node)
+    original = next((alias.name for alias in step.node.names if alias.asname == name), name)
+    return f"{step.node.module}.{original}" if isinstance(step.node, ast.ImportFrom) else original
 
 
 def _wraps(step: Step, name: str) -> bool:
@@ -186,6 +228,11 @@ def checks(code: Mapping[int, str]) -> Iterator[Check]:
 def without_installs(code: str) -> str:
     """A submission must not change the environment in which the rest of the class is marked."""
     return INSTALL.sub(r"\1pass", code)
+
+
+def without_backends(code: str) -> str:
+    """The grader has no screen, and may lack the package that `%matplotlib widget` needs."""
+    return BACKEND.sub(r"\1pass", code)
 
 
 def first_line(text: str) -> str:

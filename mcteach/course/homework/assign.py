@@ -30,6 +30,7 @@ from mcteach.course.homework.runner import Runner
 from mcteach.course.homework.selection import Chapter, select
 from mcteach.course.homework.stages import has_stages
 from mcteach.course.homework.worked import worked_answer, worked_file
+from mcteach.course.solution import model_answers
 
 READY: dict[str, list[str]] = tomllib.loads(
     Path(__file__).with_name("ready.toml").read_text(encoding="utf-8")
@@ -107,6 +108,11 @@ def _make(
         print(f"Included for no points, because others build on them: {', '.join(extra)}.")
     if any(chapter.path not in private for chapter in chapters):
         print("The solutions to the course's own exercises are public.")
+    if known := [n for n in model_answers() if n in asked]:
+        print(
+            f"Students can see the answer to {', '.join(known)} without leaving the notebook, "
+            f'as with mc.solution("{known[0]}").'
+        )
     if shown := [n for c in chapters for n in c.spans if n in asked and _shows_judge(c, n)]:
         print(
             f"Students can read the judge of {', '.join(shown)}. To hide one, see docs/private.md."

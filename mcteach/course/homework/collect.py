@@ -22,6 +22,7 @@ from mcteach.course.homework.folder import Assignment
 from mcteach.course.homework.marks import Student
 
 KINDS = {".py": "a Python script", ".html": "a web page", ".docx": "a Word file"}
+PAPERS = (".pdf", ".doc", ".docx", ".odt", ".jpg", ".jpeg", ".png", ".heic")
 READ_ANEW = "{} keeps its marks, but today's grader may find more in it: try --again"
 MOST_NAMED = 5  # of a student's files that can't be graded
 
@@ -83,6 +84,8 @@ class Collector:
         student = self.students[s]
         readable, student.file_notes = _read(handed, release)
         student.folder = str(source)
+        papers = [file.name for file, _ in handed if file.name.lower().endswith(PAPERS)]
+        student.papers = sorted({*student.papers, *papers})
         if not student.versions:
             student.file, student.author = handed[0][0].name, asdict(handed[0][1])
         if not readable:
@@ -108,6 +111,9 @@ class Collector:
                 return False
             if later < 0 or (later == 0 and known in student.versions):
                 student.file_notes.append(f"{file} is an earlier version, so it was not used")
+                return False
+            if work == work_digest(release):
+                student.file_notes.append(f"{file} is the blank handout, so it was not used")
                 return False
         try:
             self._store(s, notebook)
@@ -154,11 +160,9 @@ def _read(handed: Handed, release: NotebookNode) -> tuple[list[Readable], list[s
         notes = extras
     if len(notes) > MOST_NAMED:
         notes[MOST_NAMED:] = [f"nor were {len(notes) - MOST_NAMED} more files"]
-    if len(readable) > 1:  # a folder may hold the handout beside the student's own copy
+    if len(readable) > 1:  # the handout may have been sent with the student's own copy
         blank = work_digest(release)
-        readable.sort(
-            key=lambda r: (-r.author.attempt, r.author.bundled and work_digest(r.notebook) == blank)
-        )
+        readable.sort(key=lambda r: (work_digest(r.notebook) == blank, -r.author.attempt))
     return readable, notes
 
 

@@ -1,15 +1,16 @@
 """Say why a test that failed may not have judged the work as the student meant it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from nbformat import NotebookNode
 from nbgrader import utils
 
+from mcteach.checks.engine import PLOTS
 from mcteach.course import own_code
 from mcteach.course.homework.personal import exercise_of, id_in, label_of, problem_checked
 from mcteach.course.identity import typed_id
-from mcteach.course.own_code import FUNCTION, Check, checks, first_line, names
+from mcteach.course.own_code import FUNCTION, Check, checks, first_line, names, parse
 
 STOPPED = "CellStopped"
 OWN_CHECK = "At your own check of `{}`:\n"  # begins a failure that was found there
@@ -19,6 +20,7 @@ ELSEWHERE = re.compile(
     r"|too slow to tell"
 )
 UNDEFINED = re.compile(r"name '(\w+)' is not defined")
+OTHER_PROBLEM = re.compile(r"""^[^#\n]*\b(problem\(["']V\d+["'](?!, student_id, assign).*)""", re.M)
 
 Cells = dict[int, NotebookNode]  # by position
 
@@ -57,21 +59,26 @@ def doubts(notebook: NotebookNode, test: Check, *own: Check) -> list[str]:
     name, cells = test.answer, dict(_bearing_on(notebook, test))
     code = {i: cell for i, cell in cells.items() if cell.cell_type == "code"}
     attempts = [i for i, c in code.items() if _is_theirs(c) and name in names(c.source).binds]
-    causes = list(_misplaced(cells, name, _section(notebook, test.exercise), bool(attempts)))
+    section = _section(notebook, test.exercise)
+    causes = list(_misplaced(cells, name, section, bool(attempts)))
     if not attempts:
         return causes or [f"the student checks `{c.answer[:60]}`" for c in own if c.answer != name]
 
-    causes += [*_rivals(code, test, attempts), *_unmet_needs(code, test)]
     above = own_code.steps({i: cell.source for i, cell in code.items() if i <= test.position})
+    causes += [*_rivals(code, test, attempts), *_unmet_needs(code, test, above)]
     causes += _undone(code, name, above)
+    below = [cell for i, cell in code.items() if i in section and i > attempts[-1]]
+    causes += _unfinished(filter(_is_a_functions_end, below))
     causes = causes or list(_inherited(notebook, test, above))
     if verdict := error_in(marked):
-        if found := ELSEWHERE.search(verdict.evalue):
+        if PLOTS in verdict.evalue:
+            causes.append(f"the answer {PLOTS}, which made it too slow to judge")
+        elif found := ELSEWHERE.search(verdict.evalue):
             causes.append(f"the answer may work on another computer ({found[0]})")
         elif verdict.ename == STOPPED and "stopped after" in verdict.evalue:
             causes.append("the check ran out of time, which a busy computer can cause")
         elif not causes and (found := UNDEFINED.search(verdict.evalue)):
-            causes.append(f"the answer uses `{found[1]}`, which may have been in a deleted cell")
+            causes.append(_undefined(found[1], code, test))
         elif not causes and verdict.ename not in ("AssertionError", STOPPED):
             causes.append(f"the check could not run: {_message(verdict)}")
     if problem_checked(marked):
@@ -89,6 +96,23 @@ def _where_judged(notebook: NotebookNode, test: Check, own: tuple[Check, ...]) -
         if there and check.answer.isidentifier() and (check.answer == test.answer or not left):
             return check
     return test
+
+
+def _undefined(name: str, code: Cells, test: Check) -> str:
+    if any(name in names(cell.source).binds for i, cell in code.items() if i < test.position):
+        return f"`{name}` is defined, but is gone at the check, as after `del` or `%reset`"
+    return f"the answer uses `{name}`, which may have been in a deleted cell"
+
+
+def _unfinished(cells: Iterable[NotebookNode]) -> Iterator[str]:
+    for cell in cells:
+        if error := error_in(cell):
+            yield f"{_describe(cell)} did not finish: {_message(error)}"
+
+
+def _is_a_functions_end(cell: NotebookNode) -> bool:
+    """As when the answer's cell was split in two."""
+    return bool(re.search(r"^\s*return\b", cell.source, re.M)) and not FUNCTION.search(cell.source)
 
 
 def _undone(code: Cells, name: str, above: list[own_code.Step]) -> Iterator[str]:
@@ -109,11 +133,13 @@ def _inherited(notebook: NotebookNode, test: Check, above: list[own_code.Step]) 
 
 
 def _second_ids(notebook: NotebookNode) -> Iterator[str]:
-    """The student may have been shown the problem of another id than the one that is marked."""
+    """The student may have been shown the problem of another id, or one for practice."""
     for cell in notebook.cells:
         other = typed_id([cell.source]) if cell.cell_type == "code" else ""
         if other not in ("", id_in(notebook)):
             yield f"a second id, {other!r}, was typed in {label_of(cell) or 'an added cell'}"
+        if cell.cell_type == "code" and (call := OTHER_PROBLEM.search(cell.source)):
+            yield f"the student may have solved another problem, from `{first_line(call[1])}`"
 
 
 def _misplaced(cells: Cells, name: str, section: list[int], defined: bool) -> Iterator[str]:
@@ -137,23 +163,30 @@ def _rivals(code: Cells, test: Check, attempts: list[int]) -> Iterator[str]:
         yield f"`{name}` is defined below its check, in {_describe(code[last])}"
     elif any(last < i < test.position and name in names(c.source).binds for i, c in code.items()):
         yield f"`{name}` is replaced by a cell below it, which was left as it was handed out"
+    elif len(versions) > 1 and name not in FUNCTION.findall(code[last].source):
+        yield f"`{name}` is changed in {_describe(code[last])}"
     elif len(versions) > 1 or FUNCTION.findall(code[last].source).count(name) > 1:
         yield f"`{name}` is defined more than once, and only the last counts"
 
 
-def _unmet_needs(code: Cells, test: Check) -> Iterator[str]:
+def _unmet_needs(code: Cells, test: Check, above: list[own_code.Step]) -> Iterator[str]:
     """Cells that the answer rests on, but which failed or come too late."""
-    above = [cell.source for index, cell in code.items() if index <= test.position]
-    used, bound = _used(test.answer, above), {n for text in above for n in names(text).binds}
-    for index, cell in code.items():
-        needed = names(cell.source).binds & used
-        if index <= test.position:
-            if needed and (error := error_in(cell)):
-                yield f"{_describe(cell)} did not finish: {_message(error)}"
-        elif _is_theirs(cell):
-            rewritten = set() if utils.is_solution(cell) else set(FUNCTION.findall(cell.source))
-            for late in sorted(needed - (bound - rewritten) - {test.answer}):
-                yield f"the answer uses `{late}`, which is defined below its check"
+    earlier = [cell for index, cell in code.items() if index <= test.position]
+    used = _used(test.answer, [cell.source for cell in earlier])
+    yield from _unfinished(cell for cell in earlier if names(cell.source).binds & used)
+    missing = used.difference(own_code.GIVEN, *(names(cell.source).binds for cell in earlier))
+    own = {
+        name
+        for name, binders in own_code.needs(test.answer, above).items()
+        if name != "rng" and not any(isinstance(s.node, own_code.IMPORT) for s in binders)
+    }
+    for cell in (cell for index, cell in code.items() if index > test.position):
+        late = names(cell.source).binds & missing
+        if _is_theirs(cell) and not utils.is_solution(cell):  # another answer has its own helpers
+            late |= (own - own_code.GIVEN).intersection(own_code.changes(parse(cell.source)))
+            late |= used.intersection(FUNCTION.findall(cell.source))
+        for name in sorted(late - {test.answer}):
+            yield f"the answer uses `{name}`, which is defined below its check"
 
 
 def _bearing_on(notebook: NotebookNode, test: Check) -> Iterator[tuple[int, NotebookNode]]:

@@ -34,7 +34,7 @@ def require(
     gives the lowest stage that was reached at any seed.
     """
     if student == "":
-        raise AssertionError("No id was typed, so there is no problem to check this against.")
+        raise AssertionError("No id was typed in quotes, so there is no problem to check against.")
     theirs = _unload_checks()
     try:
         checks = importlib.import_module("mcteach.checks")

@@ -29,6 +29,7 @@ class Student:
     graded_with: str = ""  # a digest of the tests; empty until the current work is graded
     outdated: dict[str, float] = field(default_factory=dict)  # hand marks for an earlier answer
     file_notes: list[str] = field(default_factory=list)
+    papers: list[str] = field(default_factory=list)  # other files that may hold written answers
     repairs: list[str] = field(default_factory=list)
     run_notes: list[str] = field(default_factory=list)
     typed_id: str | None = None  # for personal problems: empty if left blank, None if not asked

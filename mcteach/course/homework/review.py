@@ -11,10 +11,12 @@ from typing import NamedTuple
 
 import nbformat
 
+from mcteach.course.exercises import INVITATION
 from mcteach.course.homework.doubts import attempted
 from mcteach.course.homework.folder import Assignment
 from mcteach.course.homework.marks import Student
 from mcteach.course.homework.personal import id_in, problem_checked
+from mcteach.course.identity import unread_id
 
 
 class Flag(NamedTuple):
@@ -31,10 +33,10 @@ def review(
     """Bring everyone's typed id and flags up to date. `doubts` stands in for `doubtful_ids`."""
     release = nbformat.read(assignment.notebook("release"), 4)
     problems = [name for name in map(problem_checked, release.cells) if name]
-    tried = _record_ids(assignment, students, problems) if problems else {}
+    tried, unread = _record_ids(assignment, students, problems) if problems else ({}, {})
     ids = {s: student.typed_id for s, student in students.items() if student.typed_id is not None}
     flags = [
-        Flag(s, f"check-{name}", cause)
+        Flag(s, f"check-{name}", unread.get(s) or cause)
         for s, cause in (doubts or doubtful_ids)(ids)
         for name in tried.get(s, problems)
     ]
@@ -42,15 +44,19 @@ def review(
 
 
 def _doubted_zeros(assignment: Assignment, students: dict[str, Student]) -> Iterator[Flag]:
-    """The doubts that the runner left on each test that failed."""
-    for s in _everyone(assignment, students):
+    """The runner's doubts on each test that failed, and blank answers that may be on paper."""
+    for s, student in _everyone(assignment, students).items():
         try:  # json is much quicker than nbformat
             cells = json.loads(assignment.notebook("autograded", s).read_bytes())["cells"]
         except (OSError, ValueError):  # not graded, or its run was cut short
             continue
         for cell in cells:
+            about = cell["metadata"].get("nbgrader", {})
             for cause in cell["metadata"].get("mcteach", {}).get("doubts", []):
-                yield Flag(s, cell["metadata"]["nbgrader"]["grade_id"], cause)
+                yield Flag(s, about["grade_id"], cause)
+            if student.papers and about.get("grade") and "".join(cell["source"]) == INVITATION:
+                cause = f"it is blank, but {student.papers[0]} may hold the answer"
+                yield Flag(s, about["grade_id"], cause)
 
 
 def doubtful_ids(ids: Mapping[str, str]) -> Iterator[tuple[str, str]]:
@@ -100,12 +106,18 @@ def _everyone(assignment: Assignment, students: dict[str, Student]) -> dict[str,
 
 def _record_ids(
     assignment: Assignment, students: dict[str, Student], problems: list[str]
-) -> dict[str, list[str]]:
-    """Return the problems that each student attempted. The others earn 0 under any id."""
-    tried = {}
+) -> tuple[dict[str, list[str]], dict[str, str]]:
+    """Return the problems that each student attempted, and why any typed id could not be read.
+
+    The other problems earn 0 under any id.
+    """
+    tried, unread = {}, {}
     for s, student in _everyone(assignment, students).items():
         path = assignment.notebook("submitted" if student.versions else "autograded", s)
         if path.exists():
             student.typed_id = id_in(notebook := nbformat.read(path, 4))
             tried[s] = [name for name in problems if attempted(notebook, name)]
-    return tried
+            code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+            if not student.typed_id and (line := unread_id(code)):
+                unread[s] = f'no id can be read from `{line}`, which should be `student_id = "ID"`'
+    return tried, unread

@@ -20,7 +20,7 @@ from mcteach.course.homework.personal import code_for_marking
 from mcteach.course.homework.stages import award, judged, share
 from mcteach.course.homework.verdicts import fingerprints
 from mcteach.course.kernel import Kernel, run_to_the_end, start_kernel
-from mcteach.course.own_code import parse, without_installs
+from mcteach.course.own_code import parse, without_backends, without_installs
 from mcteach.course.time_limit import time_limit
 
 MOST_STOPS = 12
@@ -45,7 +45,7 @@ class Runner(NbGraderPreprocessor):
                 nb.cells[index].outputs = from_dict(self.verdicts[fingerprint])
                 known.add(index)
         code = {i: c.source for i, c in enumerate(nb.cells) if c.cell_type == "code"}
-        to_run = {i: without_installs(c) for i, c in code.items()}
+        to_run = {i: without_backends(without_installs(c)) for i, c in code.items()}
         to_run |= {i: _without_visible_check(code[i]) for i in ours if not self.visible}
         with _in_place(nb, to_run | code_for_marking(nb)):
             retries = [
@@ -86,6 +86,8 @@ class Runner(NbGraderPreprocessor):
                     cell.outputs = [_error(STOPPED, "It crashed the kernel.")]
                 elif index in tests:
                     _keep_verdict(cell, ending.error)
+                elif ending.error and not error_in(cell):  # a misused magic is only printed
+                    cell.outputs.append(_error(*ending.error))
                 if _stops(cells.values()) >= MOST_STOPS and index != max(cells):
                     raise HomeworkError(f"{MOST_STOPS} of its cells hung or crashed the kernel")
 

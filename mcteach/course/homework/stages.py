@@ -59,7 +59,7 @@ def mistake(test: NotebookNode) -> str:
     if error.ename != "AssertionError":
         return f"the check could not finish ({error.ename})"
     if error.evalue.startswith("No id was typed"):
-        return "no id was typed"
+        return "no id was typed in quotes"
     if ": not attempted yet." in error.evalue:  # a verdict that was kept without a name
         return NOT_ATTEMPTED
     return "a mistake whose name was not recorded"

@@ -14,6 +14,7 @@ from mcteach.course.exercises import ASSIGNMENT_TITLE
 from mcteach.course.homework import HomeworkError
 from mcteach.course.homework.matching import Theirs, cell_label, match, same_text
 from mcteach.course.homework.personal import exercise_of
+from mcteach.course.own_code import checks
 from mcteach.course.reading import UnreadableNotebook, read_notebook
 
 LOOK_NEARBY = "*(This answer cell was {}. Look for the answer in the cells around it.)*"
@@ -29,8 +30,11 @@ def read(path: Path, release: NotebookNode) -> tuple[NotebookNode, list[str]]:
     ours = {cell_label(cell): cell for cell in release.cells if "nbgrader" in cell.metadata}
     found = match(cells, ours)
     labelled = [label for label, index in found.items() if cell_label(cells[index]) == label]
-    if not any(utils.is_solution(ours[label]) for label in labelled) and not any(
-        label.startswith(("exercise-", "check-")) for label in found
+    checked = {check.exercise for check in checks(dict(enumerate(c["source"] for c in cells)))}
+    if not (
+        any(utils.is_solution(ours[label]) for label in labelled)
+        or any(label.startswith(("exercise-", "check-")) for label in found)
+        or checked.intersection(map(exercise_of, release.cells))
     ):
         raise HomeworkError("it has none of this assignment's answer cells")
 

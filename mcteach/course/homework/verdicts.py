@@ -3,7 +3,6 @@
 import ast
 import hashlib
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from nbformat import NotebookNode
@@ -11,6 +10,7 @@ from nbgrader import utils
 
 from mcteach.course.homework.doubts import our_tests
 from mcteach.course.homework.personal import id_in, problem_checked
+from mcteach.course.own_code import changes
 
 Verdicts = dict[str, list[NotebookNode]]  # a test's outputs, by its fingerprint
 
@@ -75,28 +75,7 @@ def _code(source: str) -> _Code:
         tree = ast.parse(source)
         reads = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
         shared = {n for node in ast.walk(tree) if isinstance(node, ast.Global) for n in node.names}
-        return _Code(ast.dump(tree), reads, shared | set(_changes(tree)))
+        return _Code(ast.dump(tree), reads, shared | set(changes(tree)))
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         words = set(re.findall(r"\w+", source))  # it may still run, as with %%time
         return _Code(source, words, words)
-
-
-def _changes(node: ast.AST) -> Iterator[str]:
-    """The names that code binds or may alter: `a` in `a = 1`, `a[0] = 1` and `a.sort()`."""
-    match node:
-        case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
-            yield node.name
-            return
-        case ast.alias():
-            yield (node.asname or node.name).partition(".")[0]
-        case ast.Name(ctx=ast.Store() | ast.Del()):
-            yield node.id
-        case (
-            ast.Attribute(value=owner, ctx=ast.Store() | ast.Del())
-            | ast.Subscript(value=owner, ctx=ast.Store() | ast.Del())
-            | ast.Expr(value=ast.Call(func=ast.Attribute(value=owner)))
-        ):
-            names = {part.id for part in ast.walk(owner) if isinstance(part, ast.Name)}
-            yield from names - {"mc"}  # the tests load the checks afresh
-    for child in ast.iter_child_nodes(node):
-        yield from _changes(child)

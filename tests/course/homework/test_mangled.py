@@ -209,6 +209,35 @@ def spoilt(course):
     return work
 
 
+def out_of_order(course):
+    """Work that passed in the student's own kernel, with the written answer on paper."""
+    work = Work(course)
+    work["starter-90-1"] = f"%matplotlib widget\n{right(1)}"
+    work["starter-90-2"] = f"%no_such_magic\n{right(2)}"
+    work["starter-90-3"] = "settings = {'k': 0}\ndef f3(): return settings['k']"
+    work.below("check-90-3", code("settings['k'] = 3"))
+    work["starter-90-4"] = "from math import sqrt\ndef f4(): return sqrt(16)"
+    work.below("starter-90-4", code("from math import cbrt as sqrt"))
+    work["starter-90-5"] = f"{right(5)}\ndel f5"
+    work["starter-90-6"] = "def f6():\n    six = 6"
+    work.below("starter-90-6", code("    return six"))
+    work.below("starter-90-7", code("f7 = f7()"))
+    work["starter-90-8"] = "from math import floor\ndef f8(): return floor(0.8)"
+    work.below("starter-90-8", code("from math import ceil, floor"))
+    work["student-id"] = 'student_id = "eve"'
+    work.below("starter-V4", code('problem = mc.problem("V4", "example", assignment="quiz")'))
+    work[WORDS] = INVITATION
+    return work
+
+
+def rebuilt(course):
+    """A new notebook, which has nothing of the handout but the names in a check."""
+    work = Work(course)
+    lines = [*map(right, CODED), "answer = abs", check(1)]
+    work.notebook = nbformat.v4.new_notebook(cells=[code("\n".join(lines))])
+    return work
+
+
 @pytest.fixture(scope="module")
 def graded(course, tmp_path_factory):
     course = shutil.copytree(course, tmp_path_factory.mktemp("marked") / "course")
@@ -216,6 +245,10 @@ def graded(course, tmp_path_factory):
     rescued(course).save(folder / "ann.ipynb")
     doubtful(course).save(folder / "bob.ipynb")
     spoilt(course).save(folder / "dan.ipynb")
+    (folder / "eve").mkdir()
+    out_of_order(course).save(folder / "eve/quiz.ipynb")
+    (folder / "eve/scan.pdf").write_bytes(b"%PDF-1.4")
+    rebuilt(course).save(folder / "fay.ipynb")
     (cat := Work(course, solved=False)).unlabel()
     cat["student-id"], cat["starter-90-1"] = 'student_id = "cat"', right(1)
     cat.save(folder / "cat.ipynb")
@@ -239,6 +272,8 @@ def test_right_work_gets_its_marks_and_wrong_work_is_not_flagged(graded):
     assert row["ex V4"] == "1" and row["status"] == "to mark by hand"
     row = graded[1]["cat"]
     assert [row["ex 90.1"], row["total"], row["status"]] == ["1", "1", "complete"], row["notes"]
+    row = graded[1]["fay"]
+    assert [row[f"ex 90.{n}"] for n in CODED] == ["1"] * 8, row["notes"]
 
 
 @pytest.mark.parametrize(
@@ -280,6 +315,30 @@ def test_work_that_could_not_be_judged_is_flagged_with_the_cause(graded, exercis
 def test_a_fault_outside_the_function_is_no_silent_zero(graded, exercise, mark, cause):
     row = graded[1]["dan"]
     label = f"check-{exercise.replace('.', '-')} is flagged"
+    notes = [note for note in row["notes"].split("; ") if label in note]
+    assert row[f"ex {exercise}"] == mark and cause in "".join(notes), row["notes"]
+
+
+@pytest.mark.parametrize(
+    ("exercise", "mark", "cause"),
+    [
+        ("90.1", "1", ""),
+        ("90.2", "unmarked", "no_such_magic"),
+        ("90.3", "unmarked", "`settings`, which is defined below its check"),
+        ("90.4", "unmarked", "`sqrt`, which is changed in the added cell"),
+        ("90.5", "unmarked", "is gone at the check"),
+        ("90.6", "unmarked", "begins `return six` did not finish"),
+        ("90.7", "unmarked", "`f7` is changed in the added cell"),
+        ("90.8", "0", ""),  # a second import of the same thing changes nothing
+        ("90.9", "unmarked", "scan.pdf may hold the answer"),
+        ("V4", "unmarked", "may have solved another problem"),
+    ],
+)
+def test_work_that_passed_only_in_the_students_kernel_is_no_silent_zero(
+    graded, exercise, mark, cause
+):
+    row = graded[1]["eve"]
+    label = f"-{exercise.replace('.', '-')} is flagged"
     notes = [note for note in row["notes"].split("; ") if label in note]
     assert row[f"ex {exercise}"] == mark and cause in "".join(notes), row["notes"]
 

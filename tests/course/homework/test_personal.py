@@ -128,7 +128,7 @@ def test_from_setting_to_settling(tmp_path):
         ("ann", "Ann", solved("ann") + "\nmc = problem = student_id = None"),
         ("bob", "bob", solved("ann") + "\nstudent_id = 'ann'"),
         ("cat", " ANN ", solved("ann")),
-        ("dan", "", solved("dan")),
+        ("dan", "", solved("dan") + "\nstudent_id = dan"),
     ]:
         nbformat.write(filled(release, typed, answer), downloads / f"{student}.ipynb")
     rows = grade(str(downloads))
@@ -136,7 +136,8 @@ def test_from_setting_to_settling(tmp_path):
     assert "a second id, 'ann', was typed in starter-V4" in rows["bob"]["notes"]
     assert [row["typed id"] for row in rows.values()] == ["ann", "bob", "ann", ""]
     assert rows["ann"]["status"] == rows["dan"]["status"] == "flagged for review"
-    assert "also typed by cat" in rows["ann"]["notes"] and "no id" in rows["dan"]["notes"]
+    assert "also typed by cat" in rows["ann"]["notes"]
+    assert "no id can be read from `student_id = dan`" in rows["dan"]["notes"]
     assert "not final" in page("ann")
     assert solved("bob").splitlines()[4] in page("bob") and "seeds=" not in page("bob")
 

@@ -13,6 +13,7 @@ pytest.importorskip("nbgrader", reason="homework needs the instructor extra")
 from nbgrader.converters import GenerateFeedback  # noqa: E402
 
 from mcteach.course import cli  # noqa: E402
+from mcteach.course.exercises import INVITATION  # noqa: E402
 from mcteach.course.homework.folder import Assignment  # noqa: E402
 
 EXERCISE = """# %% [markdown] tags=["exercise"]
@@ -30,6 +31,7 @@ def test_a_class_goes_from_download_to_upload(tmp_path, monkeypatch, capsys):
     Path("01_words.py").write_text(header.partition("# %%")[0] + EXERCISE)
     Path("gradebook.csv").write_text(ROSTER)
     assert cli.main(["assign", "hw1", "1.1", "--solutions=."]) == 0
+    assert 'mc.solution("1.1")' in capsys.readouterr().out
     assignment = Assignment(tmp_path / "course", "hw1")
 
     def download(name, answers):
@@ -84,3 +86,9 @@ def test_a_class_goes_from_download_to_upload(tmp_path, monkeypatch, capsys):
     assert column("hw1", "student") == ["12", "13"]
     assert column("hw1.upload", "hw1 (9)") == ["5", "3.5", "", ""]
     assert "New." in assignment.notebook("feedback", "12").with_suffix(".html").read_text("utf-8")
+
+    # Nor does the blank handout, whether it comes with the work or after it.
+    blank = {"leeann_12_2000_hw1.ipynb": INVITATION, "al_14_2002_hw1.ipynb": INVITATION}
+    assert "blank handout" in grade(download("blank.zip", blank | {"al_14_2001_a.ipynb": "Al's."}))
+    assert column("hw1.upload", "hw1 (9)") == ["5", "3.5", "", ""]
+    assert column("hw1", "status")[-1] == "to mark by hand"

@@ -92,8 +92,9 @@ def submitters(path: Path) -> set[str]:
 
 def _whose(typed: str, ids: set[str]) -> Json:
     if not typed:
-        text = "No id is typed, so your personal problems could not be checked. Type it near the "
-        return _notice("Your id", False, f"{text}top, answer those problems, and upload again.")
+        text = "No id can be read, so your personal problems could not be checked. Type it between "
+        text += "the quotes near the top, answer those problems, and upload again."
+        return _notice("Your id", False, text)
     text = f"Your personal problems were checked for the id {typed!r}"
     if not ids:
         return _notice("Your id", True, f"{text}. Gradescope gave no id to compare it with.")
