@@ -248,7 +248,9 @@ demos.particle_cloud(n=100, threshold=0.5, noise=1.0)
 #
 #    <details><summary>Answer</summary>
 #
-#    Its estimate of the likelihood is much worse. The particles move blindly, with an SD of 1, and only the few that land very near the observation count. The cure is a move that looks at the observation first, which problem P14.4 asks you to design.
+#    Its estimate of the likelihood is much worse. The particles move blindly, with an SD of 1, and
+#    only the few that land very near the observation count. The cure is a move that looks at the
+#    observation first, which problem P14.4 asks you to design.
 #
 #    </details>
 #

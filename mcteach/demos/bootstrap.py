@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from .. import plots
+from ..crude import standard_deviation
 from .sliders import Demo, caption, panels, seed_slider, slider
 
 
@@ -39,11 +40,9 @@ def _draw_resampling(fig: Figure, n: int, resamples: int, seed: int) -> None:
     plots.truth_line(1, ax=right).set(ylabel="95% interval", ylim=(0, max(2.5, 1.05 * high.max())))
     right.set_xticks([4.5, 16.5], ["same data", "fresh samples"])
 
-    se = errors.std(ddof=1)
-    mcse = se * np.sqrt((stats.kurtosis(errors, fisher=False) - 1) / (4 * resamples))
     caption(
         fig,
-        f"Bootstrap SE from {resamples:,} resamples: {se:.4f} ± {mcse:.4f}",
+        f"Bootstrap SE from {resamples:,} resamples: {standard_deviation(errors).brief}",
         f"From endless resamples of these data: {data.std() / np.sqrt(n):.4f}",
         f"True SE of the mean of {n} exponentials: {1 / np.sqrt(n):.4f}",
     )

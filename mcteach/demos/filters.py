@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from .. import plots
+from .. import crude, plots
 from .sliders import Demo, caption, panels, seed_slider, slider
 
 Floats = NDArray[np.float64]
@@ -74,10 +74,9 @@ def _draw_cloud(fig: Figure, n: int, threshold: float, noise: float, seed: int) 
     right.set_yticks([1, 10, 100, 1_000], ["1", "10", "100", "1,000"])
     right.minorticks_off()  # minor ticks and typeset powers are slow to draw
 
-    errors = np.array(logs) - exact
     caption(
         fig,
         f"Exact log-likelihood: {exact:.2f}",
-        f"Mean error of {RUNS} filters: {errors.mean():.2f} ± {errors.std(ddof=1) / RUNS**0.5:.2f}",
+        f"Mean error of {RUNS} filters: {crude.mean(np.array(logs) - exact).brief}",
         f"The first filter resampled at {np.sum(ess[0] < threshold * n)} of {STEPS} steps",
     )

@@ -117,3 +117,20 @@ def test_late_sobol_coordinates_leave_cells_empty(dimension, empty):
 def test_the_walk_accepts_at_the_exact_rate(step):
     percent = re.search(r"(\d+)%", caption(demos.random_walk, step=step, n=10_000))[1]
     assert int(percent) == pytest.approx(200 / np.pi * np.arctan(2 / step), abs=2.5)
+
+
+@pytest.mark.parametrize("multiplier", [10, 65])
+def test_a_full_period_fills_every_bar_equally(multiplier):
+    bars = drawn(demos.lattice, multiplier=multiplier, n=1_020).axes[0].patches
+    assert [bar.get_height() for bar in bars] == [102] * 10
+
+
+@pytest.mark.parametrize("n", [5, 200])
+def test_many_resamples_reach_the_plug_in_standard_error(n):
+    words = caption(demos.resampling, n=n, resamples=3_000)
+    assert_near(words, "3,000 resamples:", float(re.search(f"data: {NUMBER}", words)[1]))
+
+
+def test_more_particles_do_not_replace_resampling():
+    assert estimate(caption(demos.particle_cloud, n=1_000, threshold=0), "filters:")[0] < -10
+    assert abs(estimate(caption(demos.particle_cloud, n=1_000), "filters:")[0]) < 1
