@@ -43,6 +43,11 @@ def call(answer: Any, *args: Any) -> Any:
             "to write that step yourself.",
             name="a ready-made function does the work",
         )
+    if result is None and _is_filled_in(answer):
+        raise Mistake(
+            "Your function returns nothing. End it with `return`, as printing is not enough.",
+            name="no `return`",
+        )
     if result is None:
         raise NotAttempted("Your function returns nothing so far: fill it in, ending in `return`.")
     if _has_blank(result):
@@ -166,6 +171,14 @@ def _finite(result: Any, name: str) -> NDArray[np.float64]:
             "underflowing (with log-weights, subtract the largest first)."
         )
     return values
+
+
+def _is_filled_in(answer: Any) -> bool:
+    """Whether a function does some work, and has none of a starter's dots left."""
+    try:
+        return bool(answer.__code__.co_names) and "..." not in inspect.getsource(answer)
+    except (AttributeError, OSError):
+        return False
 
 
 def _has_blank(result: Any) -> bool:

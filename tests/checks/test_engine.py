@@ -34,6 +34,14 @@ def test_a_blank_is_not_a_mistake(answer):
     assert 'mc.hint("0.1")' in result.message
 
 
+def test_a_missing_return_is_a_mistake():
+    def printing(n, rng):
+        print(right(n, rng))
+
+    result = mc.check("0.1", printing)
+    assert result.attempted and result.mistake == "no `return`"
+
+
 def test_repeated_checks_agree_and_other_seeds_use_other_inputs():
     def biased(n, rng):
         return right(n, rng).value + 0.01, 0.006

@@ -162,10 +162,11 @@ HARMLESS = {
         ]
     },
     "9.7": {
+        DDOF: ["terms.std(ddof=1) -> terms.std(ddof=0)"],
         "Another grid finds nearly the same centre, and the weights allow for any centre.": [
             "-8 -> -9",
             "np.linspace(-8, 0, 81) -> np.linspace(-8, 1, 81)",
             "np.linspace(-8, 0, 81) -> np.linspace(-8, 0, 82)",
-        ]
+        ],
     },
 }
