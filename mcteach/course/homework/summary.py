@@ -52,8 +52,9 @@ small {{ color: #555 }}
 <th>Commonest mistakes, by number of students
 {problems}
 </table>
-<p><small>Means leave out what is unmarked or flagged. A mistake is the first that the check found,
-whatever mark was then given by hand. Written answers have none.</small></p>
+<p><small>A mean leaves out what is unmarked or flagged, and is shown once most marks are in.
+A mistake is the first that the check found, whatever mark was then given by hand.
+Written answers have none.</small></p>
 </html>
 """
 
@@ -122,8 +123,9 @@ def _marks(column: Sequence[float | str], worth: float) -> str:
             bar += f'<span style="flex: {count}; background: {colour}"></span>'
             swatch = f'<span class="key" style="background: {colour}"></span>'
             key += f'<small class="band">{swatch}{count} {band}</small> '
-    mean = f"{fmean(given):.1f} of {worth:g}" if given else f"– of {worth:g}"
-    share = f"<br><small>{fmean(given) / worth:.0%}</small>" if given else ""
+    enough = len(given) > bands["unmarked"]  # blank answers are marked first, and would mislead
+    mean = f"{fmean(given):.1f} of {worth:g}" if enough else f"– of {worth:g}"
+    share = f"<br><small>{fmean(given) / worth:.0%}</small>" if enough else ""
     return f'<td>{mean}{share}<td><div class="bar">{bar}</div>{key}'
 
 

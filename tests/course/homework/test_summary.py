@@ -35,6 +35,7 @@ def test_unfinished_marks_are_counted_apart(release):
     assert "a mean square 2.5 of 4 62% 2 full 1 part 1 zero 1 unmarked" in text
     assert "6 handed in: 4 complete" in text and "from 0 to 4 out of 4, with a median of 3" in text
     assert "– of 4" in words(release, [""])
+    assert "– of 4" in words(release, [0, "unmarked", "unmarked"])
 
 
 def test_the_commonest_mistakes_come_first_and_none_is_lost(release):
