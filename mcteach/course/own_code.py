@@ -25,6 +25,7 @@ BINDING = re.compile(r"^[ \t]*(?:def|class)\s+(\w+)|^(\w+)\s*=|\b(?:import|as)\s
 PROBLEM = re.compile(r"""^[^#\n]*\bproblem\(\s*["'](V\d+)["']""", re.M)
 IMPORT = ast.Import | ast.ImportFrom
 DEFINITION = ast.FunctionDef | IMPORT
+ALTERING = {"update", "append", "extend", "insert", "pop", "remove", "clear", "sort", "fill"}
 GIVEN = frozenset({*dir(builtins), "display", "get_ipython"})  # names that a kernel starts with
 
 
@@ -152,10 +153,11 @@ def needs(name: str, above: list[Step]) -> dict[str, list[Step]]:
     return found
 
 
-def overwritten(name: str, above: list[Step]) -> Iterator[tuple[str, Step]]:
+def overwritten(name: str, above: list[Step], start: int = 0) -> Iterator[tuple[str, Step]]:
     """Names that `name` rests on, and that a step gave a new meaning, as `np = n * p` does.
 
-    Variables are often reused, so one counts only if it changes below a function that reads it.
+    Names are often reused on purpose. So a change counts only if it hides a function or module,
+    comes below a function that reads the name, or is above `start`, where this exercise begins.
     """
     needed = needs(name, above)
     lasts = [binders[-1] for binders in needed.values() if binders]
@@ -166,11 +168,25 @@ def overwritten(name: str, above: list[Step]) -> Iterator[tuple[str, Step]]:
             continue
         earlier = [step for step in binders if _meaning(step, other) != _meaning(last, other)]
         readers = [s for s in lasts if other in s.reads and isinstance(s.node, ast.FunctionDef)]
-        too_late = any(above.index(step) < above.index(last) for step in readers)
+        below = above[min(map(above.index, readers), default=len(above)) + 1 :]
         callable_once = any(isinstance(step.node, DEFINITION) for step in earlier)
         hides = (callable_once or other in GIVEN) and not isinstance(last.node, DEFINITION)
-        if hides or (earlier and too_late):
+        if hides or (earlier and (last in below or last.position < start)):
             yield other, last
+        elif not isinstance(last.node, DEFINITION):
+            yield from ((other, step) for step in below if _alters(step.node, other))
+
+
+def _alters(node: ast.AST, name: str) -> bool:
+    """Whether a value is changed in place, as `a` is by `a[0] = 1` or `a.sort()`."""
+    match node:
+        case ast.FunctionDef():
+            return False
+        case ast.Subscript(value=ast.Name(id=owner), ctx=ast.Store()) if owner == name:
+            return True
+        case ast.Attribute(value=ast.Name(id=owner), attr=method) if owner == name:
+            return method in ALTERING or isinstance(node.ctx, ast.Store)
+    return any(_alters(child, name) for child in ast.iter_child_nodes(node))
 
 
 def _meaning(step: Step, name: str) -> str:
@@ -200,6 +216,13 @@ def undoing_dots(function: ast.stmt) -> bool:
             case ast.Assign(targets=[ast.Name(id=name)], value=value):
                 blanks.setdefault(name, []).append(is_dots(value))
     return any(dots[-1] and not all(dots) for dots in blanks.values())
+
+
+def holds_its_namesake(function: ast.stmt) -> bool:
+    """As when a whole function is pasted over its starter's `...`."""
+    return isinstance(function, ast.FunctionDef) and any(
+        isinstance(line, ast.FunctionDef) and line.name == function.name for line in function.body
+    )
 
 
 def is_dots(node: ast.AST | None) -> bool:

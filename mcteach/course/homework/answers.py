@@ -30,6 +30,13 @@ def answers(notebook: NotebookNode) -> dict[str, list[str]]:
     return answers
 
 
+def attempts(notebook: NotebookNode, release: NotebookNode) -> dict[str, list[str]]:
+    """The `answers` that are not blank, without what was handed out."""
+    given = {"", id_in(notebook), *(cell.source for cell in release.cells)}
+    own = {k: [t for t in texts if t not in given] for k, texts in answers(notebook).items()}
+    return {label: texts for label, texts in own.items() if texts}
+
+
 def work_digest(notebook: NotebookNode) -> str:
     theirs = [c for c in notebook.cells if c.metadata.get("nbgrader", {}).get("solution", True)]
     return digest(repr([(cell.source, repr(cell.get("attachments"))) for cell in theirs]).encode())

@@ -14,8 +14,8 @@ from nbformat import NotebookNode
 from mcteach.course.authoring.pairs import ipynb_text
 from mcteach.course.files import write_atomically
 from mcteach.course.homework import HomeworkError, submissions
-from mcteach.course.homework.answers import answers, hand_marks, work_digest
-from mcteach.course.homework.downloads import Author, File, archive, plain, platforms
+from mcteach.course.homework.answers import answers, attempts, hand_marks, work_digest
+from mcteach.course.homework.downloads import CANVAS, Author, File, archive, plain, platforms
 from mcteach.course.homework.enrol import Handed, apply_pattern, enrol
 from mcteach.course.homework.first_reading import first_digest
 from mcteach.course.homework.folder import Assignment
@@ -107,6 +107,8 @@ class Collector:
             if known == student.versions[-1]:
                 if later > 0 or (author.late and not held.late):
                     student.file, student.author = file, asdict(author)
+                if not student.first_reading:
+                    student.rivals |= _rivals(readable, release)
                 student.file_notes += [READ_ANEW.format(file)] * (known != work)
                 return False
             if later < 0 or (later == 0 and known in student.versions):
@@ -123,7 +125,7 @@ class Collector:
         if student.versions[-1:] != [work]:
             student.graded_with = ""
         student.versions = [v for v in student.versions if v not in (work, known)] + [work]
-        student.first_reading = False
+        student.first_reading, student.rivals = False, _rivals(readable, release)
         student.file, student.author, student.repairs = file, asdict(author), repairs
         return True
 
@@ -164,6 +166,19 @@ def _read(handed: Handed, release: NotebookNode) -> tuple[list[Readable], list[s
         blank = work_digest(release)
         readable.sort(key=lambda r: (work_digest(r.notebook) == blank, -r.author.attempt))
     return readable, notes
+
+
+def _rivals(readable: list[Readable], release: NotebookNode) -> dict[str, str]:
+    """By cell, a file that was passed over, but whose answer may be the one that was meant."""
+    (chosen, *others), found = readable, {}
+    graded = attempts(chosen.notebook, release) if others else {}
+    for other in reversed(others):
+        # Canvas numbers each file, even within one attempt.
+        older = other.author.layout != CANVAS and other.author.attempt < chosen.author.attempt
+        for label, texts in attempts(other.notebook, release).items():
+            if label not in graded or not (older or texts == graded[label]):
+                found[label] = other.file
+    return found
 
 
 def _fitted(file: File, release: NotebookNode) -> tuple[NotebookNode, list[str]]:

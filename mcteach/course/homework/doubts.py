@@ -66,7 +66,7 @@ def doubts(notebook: NotebookNode, test: Check, *own: Check) -> list[str]:
 
     above = own_code.steps({i: cell.source for i, cell in code.items() if i <= test.position})
     causes += [*_rivals(code, test, attempts), *_unmet_needs(code, test, above)]
-    causes += _undone(code, name, above)
+    causes += _undone(code, name, above, section[0])
     below = [cell for i, cell in code.items() if i in section and i > attempts[-1]]
     causes += _unfinished(filter(_is_a_functions_end, below))
     causes = causes or list(_inherited(notebook, test, above))
@@ -115,9 +115,9 @@ def _is_a_functions_end(cell: NotebookNode) -> bool:
     return bool(re.search(r"^\s*return\b", cell.source, re.M)) and not FUNCTION.search(cell.source)
 
 
-def _undone(code: Cells, name: str, above: list[own_code.Step]) -> Iterator[str]:
+def _undone(code: Cells, name: str, above: list[own_code.Step], start: int) -> Iterator[str]:
     """The answer may have been right until a stray line spoilt it."""
-    for other, step in own_code.overwritten(name, above):
+    for other, step in own_code.overwritten(name, above, start):
         yield f"the answer uses `{other}`, which is changed in {_describe(code[step.position])}"
     if any(own_code.undoing_dots(step.node) for step in own_code.needs(name, above)[name][-1:]):
         yield f"a `...` that was left in `{name}` undoes the student's own line"
@@ -165,6 +165,8 @@ def _rivals(code: Cells, test: Check, attempts: list[int]) -> Iterator[str]:
         yield f"`{name}` is replaced by a cell below it, which was left as it was handed out"
     elif len(versions) > 1 and name not in FUNCTION.findall(code[last].source):
         yield f"`{name}` is changed in {_describe(code[last])}"
+    elif any(map(own_code.holds_its_namesake, parse(code[last].source).body)):
+        yield f"one `def {name}` is inside another, so it is never called"
     elif len(versions) > 1 or FUNCTION.findall(code[last].source).count(name) > 1:
         yield f"`{name}` is defined more than once, and only the last counts"
 

@@ -30,6 +30,7 @@ class Student:
     outdated: dict[str, float] = field(default_factory=dict)  # hand marks for an earlier answer
     file_notes: list[str] = field(default_factory=list)
     papers: list[str] = field(default_factory=list)  # other files that may hold written answers
+    rivals: dict[str, str] = field(default_factory=dict)  # by cell, a file with another answer
     repairs: list[str] = field(default_factory=list)
     run_notes: list[str] = field(default_factory=list)
     typed_id: str | None = None  # for personal problems: empty if left blank, None if not asked

@@ -44,7 +44,7 @@ def review(
 
 
 def _doubted_zeros(assignment: Assignment, students: dict[str, Student]) -> Iterator[Flag]:
-    """The runner's doubts on each test that failed, and blank answers that may be on paper."""
+    """The runner's doubts on each test that failed, and answers that may be in other files."""
     for s, student in _everyone(assignment, students).items():
         try:  # json is much quicker than nbformat
             cells = json.loads(assignment.notebook("autograded", s).read_bytes())["cells"]
@@ -54,6 +54,11 @@ def _doubted_zeros(assignment: Assignment, students: dict[str, Student]) -> Iter
             about = cell["metadata"].get("nbgrader", {})
             for cause in cell["metadata"].get("mcteach", {}).get("doubts", []):
                 yield Flag(s, about["grade_id"], cause)
+            failed = any(output["output_type"] == "error" for output in cell.get("outputs", []))
+            if (file := student.rivals.get(about.get("grade_id"))) and (
+                failed or about["solution"]
+            ):
+                yield Flag(s, about["grade_id"], f"{file} has another answer, and was passed over")
             if student.papers and about.get("grade") and "".join(cell["source"]) == INVITATION:
                 cause = f"it is blank, but {student.papers[0]} may hold the answer"
                 yield Flag(s, about["grade_id"], cause)

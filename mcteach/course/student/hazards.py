@@ -47,7 +47,9 @@ def _in_answer(code: dict[int, str], check: Check) -> Iterator[str]:
     needed = own_code.needs(name, above)
     if not needed[name]:
         return
-    for other, step in own_code.overwritten(name, above):
+    others = [other.position for other in checks(code) if other.exercise != check.exercise]
+    start = max((i for i in others if i < needed[name][-1].position), default=0)
+    for other, step in own_code.overwritten(name, above, start):
         yield f"Cell {step.position + 1} changes `{other}`, which `{name}` uses. Use another name."
     texts = [text for index, text in code.items() if index <= check.position]
     known = own_code.GIVEN.union(*(names(text).binds for text in texts))

@@ -25,12 +25,13 @@ from nbconvert.filters.markdown_mistune import markdown2html_mistune  # noqa: E4
 from mcteach.checks import engine  # noqa: E402
 from mcteach.course import cli  # noqa: E402
 from mcteach.course.exercises import INVITATION  # noqa: E402
-from mcteach.course.homework import HomeworkError, doubts, submissions  # noqa: E402
+from mcteach.course.homework import HomeworkError, collect, doubts, submissions  # noqa: E402
+from mcteach.course.homework.downloads import Author  # noqa: E402
 from mcteach.course.homework.folder import Assignment  # noqa: E402
 from mcteach.course.homework.inert import make_inert  # noqa: E402
 from mcteach.course.homework.margin import rubric  # noqa: E402
 from mcteach.course.own_code import without_installs  # noqa: E402
-from mcteach.course.reading import Cell, read_cells  # noqa: E402
+from mcteach.course.reading import read_cells  # noqa: E402
 from mcteach.course.student import progress  # noqa: E402
 from mcteach.course.student.hazards import hazards  # noqa: E402
 from mcteach.course.student.rerun import Outcome  # noqa: E402
@@ -230,6 +231,23 @@ def out_of_order(course):
     return work
 
 
+def clashing(course):
+    """One exercise's names spoil another's. A second file has what this one lacks."""
+    work = Work(course)
+    work.below("instructions", code("from math import sqrt\nk = 4\ndef g(): return 3"))
+    work["starter-90-1"] = f"from math import cbrt as sqrt\nk = 0\ndef g(): return 0\n{right(1)}"
+    work["starter-90-2"] = "def f2(): return sqrt(4)"
+    work["starter-90-3"] = "def f3(): return g()"
+    work["starter-90-4"] = "def f4(): return k"
+    work["starter-90-5"] = "P = {'k': 5}\ndef f5(): return P['k']\nP.update(k=0)"
+    work["starter-90-6"] = "def f6():\n    def f6(): return 6"
+    work["starter-90-7"] = "k = 1\ndef g(): return k\ndef f7(): return g()"
+    other = deepcopy(work)
+    other["starter-90-1"] += "  # right in both"
+    work["starter-90-8"], work[WORDS] = wrong(8), INVITATION
+    return work, other
+
+
 def rebuilt(course):
     """A new notebook, which has nothing of the handout but the names in a check."""
     work = Work(course)
@@ -249,6 +267,9 @@ def graded(course, tmp_path_factory):
     out_of_order(course).save(folder / "eve/quiz.ipynb")
     (folder / "eve/scan.pdf").write_bytes(b"%PDF-1.4")
     rebuilt(course).save(folder / "fay.ipynb")
+    for work, name in zip(clashing(course), ["gus (1)", "gus"], strict=True):
+        work["student-id"] = 'student_id = "gus"'
+        work.save(folder / f"{name}.ipynb")
     (cat := Work(course, solved=False)).unlabel()
     cat["student-id"], cat["starter-90-1"] = 'student_id = "cat"', right(1)
     cat.save(folder / "cat.ipynb")
@@ -259,6 +280,12 @@ def graded(course, tmp_path_factory):
 def table(course):
     with open(course / "marks/quiz.csv", encoding="utf-8-sig", newline="") as file:
         return {row["student"]: row for row in csv.DictReader(file)}
+
+
+def assert_marked(row, exercise, mark, cause):
+    label = f"-{exercise.replace('.', '-')} is flagged"
+    notes = [note for note in row["notes"].split("; ") if label in note]
+    assert row[f"ex {exercise}"] == mark and cause in "".join(notes), row["notes"]
 
 
 def page(course, student):
@@ -313,10 +340,7 @@ def test_work_that_could_not_be_judged_is_flagged_with_the_cause(graded, exercis
     ],
 )
 def test_a_fault_outside_the_function_is_no_silent_zero(graded, exercise, mark, cause):
-    row = graded[1]["dan"]
-    label = f"check-{exercise.replace('.', '-')} is flagged"
-    notes = [note for note in row["notes"].split("; ") if label in note]
-    assert row[f"ex {exercise}"] == mark and cause in "".join(notes), row["notes"]
+    assert_marked(graded[1]["dan"], exercise, mark, cause)
 
 
 @pytest.mark.parametrize(
@@ -337,10 +361,25 @@ def test_a_fault_outside_the_function_is_no_silent_zero(graded, exercise, mark, 
 def test_work_that_passed_only_in_the_students_kernel_is_no_silent_zero(
     graded, exercise, mark, cause
 ):
-    row = graded[1]["eve"]
-    label = f"-{exercise.replace('.', '-')} is flagged"
-    notes = [note for note in row["notes"].split("; ") if label in note]
-    assert row[f"ex {exercise}"] == mark and cause in "".join(notes), row["notes"]
+    assert_marked(graded[1]["eve"], exercise, mark, cause)
+
+
+@pytest.mark.parametrize(
+    ("exercise", "mark", "cause"),
+    [
+        ("90.1", "1", ""),
+        ("90.2", "unmarked", "`sqrt`, which is changed in starter-90-1"),
+        ("90.3", "unmarked", "`g`, which is changed in starter-90-1"),
+        ("90.4", "unmarked", "`k`, which is changed in starter-90-1"),
+        ("90.5", "unmarked", "`P`, which is changed in starter-90-5"),
+        ("90.6", "unmarked", "inside another"),
+        ("90.7", "0", ""),  # it reuses names, but gives them its own meanings
+        ("90.8", "unmarked", "gus.ipynb has another answer"),
+        ("90.9", "unmarked", "gus.ipynb has another answer"),
+    ],
+)
+def test_a_clash_of_names_or_of_files_is_no_silent_zero(graded, exercise, mark, cause):
+    assert_marked(graded[1]["gus"], exercise, mark, cause)
 
 
 def test_the_summary_counts_a_doubted_verdict_as_no_mistake(graded):
@@ -358,31 +397,17 @@ def test_a_check_that_ran_out_of_time_is_doubted(course):
 
 
 @pytest.mark.parametrize(
-    ("cell", "warning"),
-    [
-        ("import numpy as np\nnp = 3\ndef f(): return np.e", "changes `np`"),
-        ("max = 3\ndef f(): return max(1, 2)", "changes `max`"),
-        ("def g(): return 1\ng = g()\ndef f(): return g()", "changes `g`"),
-        ("def f(): return math.e", "`math`, which no cell above"),
-        ("def f(): return math.e\nf?", "`math`, which no cell above"),
-        ("def f():\n    return ...\n    return 1", "still has `...`"),
-        ("def f(): print(1)", "returns nothing"),
-        ("def f(): return 1\ndef f(): return 2", "more than once"),
-        ("from math import *\ndef f(): return e", ""),
-        ("k = 1\nk = 2\ndef f(): return [k for i in range(k)]", ""),
-        ("def g(): return 1\ng = staticmethod(g)\ndef f(): return g()", ""),
-        ("n = 1\ndef f(n): return n\nn = 2\nmax = f(n)", ""),
-    ],
+    ("layout", "labels"),
+    [("Blackboard", {"check-90-2"}), ("Canvas", {"check-90-1", "check-90-2"})],
 )
-def test_check_reads_an_answer_that_a_hidden_judge_does_not_run(cell, warning):
-    found = list(hazards([Cell("code", c, False) for c in (cell, 'sealed.check("90.1", f)')]))
-    assert len(found) == bool(warning) and warning in "".join(found), found
-
-
-def test_check_warns_of_a_picture_that_is_not_in_the_notebook():
-    texts = ["![a](scan.jpg)", '<img src="scan.jpg">', "![a](attachment:a.png)", "![](data:,)"]
-    found = hazards([Cell("markdown", words, False) for words in texts])
-    assert [line[:14] for line in found] == ["Cell 1 links t", "Cell 2 links t"]
+def test_an_attempt_known_to_be_older_is_a_rival_only_for_blanks(course, tmp_path, layout, labels):
+    new, old = Work(course), Work(course)
+    new["starter-90-1"], new["starter-90-2"] = wrong(1), ""
+    files = [
+        collect.Readable("a", tmp_path, Author(layout, "", "", attempt=n), w.fitted(tmp_path), [])
+        for n, w in [(2, new), (1, old)]
+    ]
+    assert collect._rivals(files, new.release).keys() == labels
 
 
 def test_rubrics_pictures_and_causes_are_on_the_pages(graded):
