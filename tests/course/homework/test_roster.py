@@ -168,3 +168,10 @@ def test_a_row_of_totals_is_no_student_and_is_left_as_it_was(row):
     rows, report = filled(text.replace("MARK", ""), CASES[5][1])
     assert rows == parsed(text.replace("MARK", "7.5"))
     assert "Did not submit (2)" in report and "Mean (010)" in report
+
+
+@pytest.mark.parametrize(("listed", "matches"), [("Łukasz", True), ("ukasz", False)])
+def test_a_name_that_excel_could_not_save_still_matches(listed, matches):
+    saved = BRIGHTSPACE.replace("Lee,Zoë", f"Wójcik,{listed}").encode("cp1252", "replace")
+    files = ["55-5 - Łukasz Wójcik - Oct 2, 2026 905 AM - a.ipynb"]
+    assert bool(matched(saved, files)[2].entries) == matches

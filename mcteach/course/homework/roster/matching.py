@@ -51,7 +51,7 @@ class Index:
 
     def candidates(self, s: str, author: Author) -> list[Entry]:
         """Everyone whom the work may be by."""
-        named = self.by("name", _letters(author.name))
+        named = self.by("name", _letters(author.name)) or self._with_lost_letters(author.name)
         if author.layout == self.platform != BRIGHTSPACE:
             keys = [text.casefold() for text in author.ids]
             found = self.by("own id", *keys) or self.by("own id", *(k.lstrip("0") for k in keys))
@@ -66,6 +66,12 @@ class Index:
         if numbered or named or author.layout != PLAIN:
             return numbered or named
         return self._by_words(author.label)
+
+    def _with_lost_letters(self, name: str) -> list[Entry]:
+        """Saving in Windows-1252 turns Łukasz into ?ukasz."""
+        saved = unicodedata.normalize("NFC", name).encode("cp1252", "replace").decode("cp1252")
+        found = self.by("name", _letters(saved))
+        return [entry for entry in found if entry.name.count("?") == saved.count("?")]
 
     def _by_words(self, label: str) -> list[Entry]:
         """For a file such as `ann_lee_007_final`: those whose id or whole name is in it."""
