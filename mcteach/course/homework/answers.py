@@ -1,10 +1,21 @@
 """What a student wrote and what it was given by hand, so that a change can be noticed."""
 
+import ast
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import chain
+
 from nbformat import NotebookNode
+from nbgrader import utils
 from nbgrader.api import MissingEntry
 
+from mcteach.course import own_code
+from mcteach.course.homework.doubts import our_tests
 from mcteach.course.homework.folder import Assignment, digest
-from mcteach.course.homework.personal import ID_LABEL, id_in, label_of, problem_checked
+from mcteach.course.homework.personal import ID_LABEL, exercise_of, id_in, label_of, problem_checked
+from mcteach.course.homework.submissions import LOOK_NEARBY
+
+NOT_HERE = {LOOK_NEARBY.format(state) for state in ("missing", "left blank")}
 
 
 def hand_marks(assignment: Assignment, s: str) -> dict[str, float]:
@@ -17,24 +28,56 @@ def hand_marks(assignment: Assignment, s: str) -> dict[str, float]:
 
 
 def answers(notebook: NotebookNode) -> dict[str, list[str]]:
-    """What each graded cell marks: the student's cells since the graded cell before it."""
-    answers, since = {}, []
+    """All that a mark for each graded cell may rest on. A change in it outdates a hand mark."""
+    added: dict[str, list[NotebookNode]] = defaultdict(list)  # by exercise
+    exercise = ""
     for cell in notebook.cells:
-        metadata = cell.metadata.get("nbgrader", {})
-        if (metadata.get("solution") or not metadata) and label_of(cell) != ID_LABEL:
-            since.append(cell.source)
-        if problem_checked(cell):
-            since.append(id_in(notebook))
-        if metadata.get("grade"):
-            answers[metadata["grade_id"]], since = since, []
-    return answers
+        exercise = exercise_of(cell) or exercise
+        added[exercise] += [cell] * (not cell.metadata.keys() & {"nbgrader", "mcteach"})
+    found = {}
+    for graded, cells in _cells_marked(notebook):
+        nearby = added.values() if graded.source in NOT_HERE else [added[exercise_of(graded)]]
+        found[label_of(graded)] = [*map(_content, chain(cells, *nearby))]
+        found[label_of(graded)] += [id_in(notebook)] * bool(problem_checked(graded))
+    for position, (test, *_) in our_tests(notebook).items():
+        found[label_of(notebook.cells[position])] += _definitions(notebook, test)
+    return found
 
 
 def attempts(notebook: NotebookNode, release: NotebookNode) -> dict[str, list[str]]:
-    """The `answers` that are not blank, without what was handed out."""
-    given = {"", id_in(notebook), *(cell.source for cell in release.cells)}
-    own = {k: [t for t in texts if t not in given] for k, texts in answers(notebook).items()}
-    return {label: texts for label, texts in own.items() if texts}
+    """For each graded cell that is not blank, the words or functions that were written for it."""
+    given, found = {"", *NOT_HERE, *(cell.source for cell in release.cells)}, {}
+    for graded, cells in _cells_marked(notebook):
+        meant = [c for c in cells if utils.is_solution(c) or own_code.FUNCTION.search(c.source)]
+        meant = [graded] if utils.is_solution(graded) else meant
+        if texts := [_content(cell) for cell in meant if cell.source not in given]:
+            found[label_of(graded)] = texts
+    return found
+
+
+def _cells_marked(notebook: NotebookNode) -> Iterator[tuple[NotebookNode, list[NotebookNode]]]:
+    """Each graded cell, with the student's cells since the graded cell before it."""
+    since = []
+    for cell in notebook.cells:
+        metadata = cell.metadata.get("nbgrader", {})
+        if (metadata.get("solution") or not metadata) and label_of(cell) != ID_LABEL:
+            since.append(cell)
+        if metadata.get("grade"):
+            yield cell, since
+            since = []
+
+
+def _definitions(notebook: NotebookNode, test: own_code.Check) -> list[str]:
+    """The student's code that an answer uses: from above its test, or failing that, below."""
+    cells = [(i, cell) for i, cell in enumerate(notebook.cells) if cell.cell_type == "code"]
+    cells.sort(key=lambda pair: pair[0] < test.position)
+    steps = own_code.steps({i: cell.source for i, cell in cells if not utils.is_locked(cell)})
+    lasts = [binders[-1].node for binders in own_code.needs(test.answer, steps).values() if binders]
+    return [ast.dump(node) for node in lasts if not isinstance(node, own_code.IMPORT)]
+
+
+def _content(cell: NotebookNode) -> str:
+    return repr((cell.source, cell.get("attachments") or None))
 
 
 def work_digest(notebook: NotebookNode) -> str:

@@ -3,6 +3,7 @@
 import math
 import tempfile
 import tomllib
+from collections import Counter
 from collections.abc import Sequence
 from copy import deepcopy
 from glob import glob
@@ -164,7 +165,7 @@ def _revise(
     points = {n: (asked or {}).get(n) or max(minutes[n], 1) for n in minutes}
     chapters = [Chapter(path) for path in paths]
     assignment.keep_out_of_git()
-    revise.set_points(notebook, points)
+    changed = revise.set_points(notebook, points)
     if corrected := revise.correct_judges(notebook, chapters, assignment.secret()):
         _refuse_leaks([chapter for chapter in chapters if chapter.taken])
         _try_model_answers(new_notebook(cells=revise.without_other_checks(notebook, corrected)))
@@ -175,8 +176,22 @@ def _revise(
     print(f"{assignment.name} has {sum(points.values()):g} points: {listed}.")
     if corrected:
         print(f"To be judged anew, by a corrected judge: {', '.join(corrected)}.")
+    if by_hand := _marked_by_hand(assignment, changed):
+        listed = ", ".join(f"{label} ({count})" for label, count in by_hand.items())
+        print(
+            f"WARNING: marks given by hand are not rescaled. Review them in Formgrader: {listed}."
+        )
     print("It has been graded, so everything else stays as students were given it.")
     print(f"To bring the marks up to date, run `mcteach grade {assignment.name}`.")
+
+
+def _marked_by_hand(assignment: Assignment, labels: Sequence[str]) -> Counter[str]:
+    with assignment.gradebook() as gradebook:
+        submissions = gradebook.assignment_submissions(assignment.name)
+        grades = (grade for s in submissions for book in s.notebooks for grade in book.grades)
+        return Counter(
+            grade.name for grade in grades if grade.manual_score and grade.name in labels
+        )
 
 
 def _release(assignment: Assignment, notebook: NotebookNode, existing: Sequence[Path]) -> None:

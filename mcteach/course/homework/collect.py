@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 import nbformat
 from nbformat import NotebookNode
@@ -15,24 +14,16 @@ from mcteach.course.authoring.pairs import ipynb_text
 from mcteach.course.files import write_atomically
 from mcteach.course.homework import HomeworkError, submissions
 from mcteach.course.homework.answers import answers, attempts, hand_marks, work_digest
-from mcteach.course.homework.downloads import CANVAS, Author, File, archive, plain, platforms
+from mcteach.course.homework.downloads import Author, File, archive, plain, platforms
 from mcteach.course.homework.enrol import Handed, apply_pattern, enrol
 from mcteach.course.homework.first_reading import first_digest
 from mcteach.course.homework.folder import Assignment
 from mcteach.course.homework.marks import Student
+from mcteach.course.homework.other_files import Readable, papers, rivals, unread_corrections
 
 KINDS = {".py": "a Python script", ".html": "a web page", ".docx": "a Word file"}
-PAPERS = (".pdf", ".doc", ".docx", ".odt", ".jpg", ".jpeg", ".png", ".heic")
 READ_ANEW = "{} keeps its marks, but today's grader may find more in it: try --again"
 MOST_NAMED = 5  # of a student's files that can't be graded
-
-
-class Readable(NamedTuple):
-    file: str
-    path: Path
-    author: Author
-    notebook: NotebookNode
-    repairs: list[str]
 
 
 @dataclass
@@ -84,12 +75,18 @@ class Collector:
         student = self.students[s]
         readable, student.file_notes = _read(handed, release)
         student.folder = str(source)
-        papers = [file.name for file, _ in handed if file.name.lower().endswith(PAPERS)]
-        student.papers = sorted({*student.papers, *papers})
         if not student.versions:
             student.file, student.author = handed[0][0].name, asdict(handed[0][1])
-        if not readable:
-            return False
+        taken = bool(readable) and self._take_latest(s, readable, release)
+        if not (readable and student.first_reading):  # the first release's marks stay as they are
+            sent = papers(file for file, _ in handed)
+            student.papers |= {key: name for key, name in sent.items() if key not in student.papers}
+            graded = Author(**student.author)
+            student.rivals |= unread_corrections(handed, readable, graded, release)
+        return taken
+
+    def _take_latest(self, s: str, readable: list[Readable], release: NotebookNode) -> bool:
+        student = self.students[s]
         (file, path, author, notebook, repairs), *others = readable
         student.file_notes += [f"{other.file} was passed over for {file}" for other in others]
         if self.pattern and not self.pattern.search(file):
@@ -108,7 +105,7 @@ class Collector:
                 if later > 0 or (author.late and not held.late):
                     student.file, student.author = file, asdict(author)
                 if not student.first_reading:
-                    student.rivals |= _rivals(readable, release)
+                    student.rivals |= rivals(readable, release)
                 student.file_notes += [READ_ANEW.format(file)] * (known != work)
                 return False
             if later < 0 or (later == 0 and known in student.versions):
@@ -118,19 +115,22 @@ class Collector:
                 student.file_notes.append(f"{file} is the blank handout, so it was not used")
                 return False
         try:
-            self._store(s, notebook)
+            self._store(s, notebook, release)
         except OSError as error:
             student.file_notes.append(f"{file} was not graded: {error.strerror}")
             return False
         if student.versions[-1:] != [work]:
             student.graded_with = ""
         student.versions = [v for v in student.versions if v not in (work, known)] + [work]
-        student.first_reading, student.rivals = False, _rivals(readable, release)
+        student.first_reading = False
+        answered = attempts(notebook, release)
+        lacking = {label: name for label, name in student.rivals.items() if label not in answered}
+        student.rivals = lacking | rivals(readable, release)
         student.file, student.author, student.repairs = file, asdict(author), repairs
         return True
 
-    def _store(self, s: str, notebook: NotebookNode) -> None:
-        """Keep any earlier submission, and note the hand marks that were given to other words."""
+    def _store(self, s: str, notebook: NotebookNode, release: NotebookNode) -> None:
+        """Keep any earlier submission, and note what it answered and which marks were for it."""
         student, path = self.students[s], self.assignment.notebook("submitted", s)
         content = ipynb_text(notebook).encode()
         if path.exists():
@@ -138,7 +138,9 @@ class Collector:
                 return
             self.assignment.set_aside(path)
             if student.versions:
-                old, new = answers(nbformat.read(path, 4)), answers(notebook)
+                earlier = nbformat.read(path, 4)
+                student.rivals |= dict.fromkeys(attempts(earlier, release), student.file)
+                old, new = answers(earlier), answers(notebook)
                 for label, mark in hand_marks(self.assignment, s).items():
                     if old.get(label) != new.get(label):
                         student.outdated[label] = mark
@@ -166,19 +168,6 @@ def _read(handed: Handed, release: NotebookNode) -> tuple[list[Readable], list[s
         blank = work_digest(release)
         readable.sort(key=lambda r: (work_digest(r.notebook) == blank, -r.author.attempt))
     return readable, notes
-
-
-def _rivals(readable: list[Readable], release: NotebookNode) -> dict[str, str]:
-    """By cell, a file that was passed over, but whose answer may be the one that was meant."""
-    (chosen, *others), found = readable, {}
-    graded = attempts(chosen.notebook, release) if others else {}
-    for other in reversed(others):
-        # Canvas numbers each file, even within one attempt.
-        older = other.author.layout != CANVAS and other.author.attempt < chosen.author.attempt
-        for label, texts in attempts(other.notebook, release).items():
-            if label not in graded or not (older or texts == graded[label]):
-                found[label] = other.file
-    return found
 
 
 def _fitted(file: File, release: NotebookNode) -> tuple[NotebookNode, list[str]]:

@@ -149,9 +149,10 @@ def _autograde(assignment: Assignment, s: str, afresh: bool) -> tuple[str, bool,
     except HomeworkError as error:
         return s, False, [str(error)]
     notebook = nbformat.read(graded, 4)
+    new = answers(notebook) if settled else {}
     with assignment.gradebook() as gradebook:
         for label in settled:  # nbgrader asks for every hand mark to be looked at again
-            if old.get(label) == answers(notebook).get(label):
+            if old.get(label) == new.get(label):
                 gradebook.find_grade(label, *[assignment.name] * 2, s).needs_manual_grade = False
         gradebook.db.commit()
     previous.unlink(missing_ok=True)

@@ -29,7 +29,7 @@ class Student:
     graded_with: str = ""  # a digest of the tests; empty until the current work is graded
     outdated: dict[str, float] = field(default_factory=dict)  # hand marks for an earlier answer
     file_notes: list[str] = field(default_factory=list)
-    papers: list[str] = field(default_factory=list)  # other files that may hold written answers
+    papers: dict[str, str] = field(default_factory=dict)  # scans and so on by digest, newest last
     rivals: dict[str, str] = field(default_factory=dict)  # by cell, a file with another answer
     repairs: list[str] = field(default_factory=list)
     run_notes: list[str] = field(default_factory=list)
@@ -69,6 +69,11 @@ def rows(assignment: Assignment, students: dict[str, Student]) -> list[dict[str,
                     if grades[label].manual_score == mark and grades[label].needs_manual_grade
                 ]
                 notes += outdated
+                notes += [
+                    f"{label} has a hand mark of {g.manual_score:g}, but is out of {g.max_score:g}"
+                    for label, g in grades.items()
+                    if (g.manual_score or 0) > g.max_score + 1e-6
+                ]
                 flagged = {label for label in student.flags if grades[label].needs_manual_grade}
                 notes += [
                     f"{label} {'is flagged' if label in flagged else 'was reviewed'}: {cause}"

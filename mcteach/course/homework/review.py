@@ -7,11 +7,10 @@ leaves a total unfinished while one is open. Typing a mark for the cell in Formg
 import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import nbformat
 
-from mcteach.course.exercises import INVITATION
 from mcteach.course.homework.doubts import attempted
 from mcteach.course.homework.folder import Assignment
 from mcteach.course.homework.marks import Student
@@ -54,14 +53,19 @@ def _doubted_zeros(assignment: Assignment, students: dict[str, Student]) -> Iter
             about = cell["metadata"].get("nbgrader", {})
             for cause in cell["metadata"].get("mcteach", {}).get("doubts", []):
                 yield Flag(s, about["grade_id"], cause)
-            failed = any(output["output_type"] == "error" for output in cell.get("outputs", []))
-            if (file := student.rivals.get(about.get("grade_id"))) and (
-                failed or about["solution"]
-            ):
-                yield Flag(s, about["grade_id"], f"{file} has another answer, and was passed over")
-            if student.papers and about.get("grade") and "".join(cell["source"]) == INVITATION:
-                cause = f"it is blank, but {student.papers[0]} may hold the answer"
-                yield Flag(s, about["grade_id"], cause)
+            if about.get("grade"):
+                for cause in _in_other_files(student, cell):
+                    yield Flag(s, about["grade_id"], cause)
+
+
+def _in_other_files(student: Student, cell: dict[str, Any]) -> Iterator[str]:
+    about = cell["metadata"]["nbgrader"]
+    failed = any(output["output_type"] == "error" for output in cell.get("outputs", []))
+    if (file := student.rivals.get(about["grade_id"])) and (failed or about["solution"]):
+        yield f"{file} may hold another answer, but was not graded"
+    if student.papers and about["solution"]:
+        *more, newest = student.papers.values()  # the count makes a new cause of each new file
+        yield f"{newest}{f' and {len(more)} more' * bool(more)} may hold part of the answer"
 
 
 def doubtful_ids(ids: Mapping[str, str]) -> Iterator[tuple[str, str]]:

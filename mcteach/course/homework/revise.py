@@ -25,15 +25,19 @@ def marked_exercises(notebook: NotebookNode) -> dict[str, int]:
     return {heading.id: heading.minutes or 0 for heading in headings if heading.id in marked}
 
 
-def set_points(notebook: NotebookNode, points: Mapping[str, float]) -> None:
+def set_points(notebook: NotebookNode, points: Mapping[str, float]) -> list[str]:
+    """Return the labels of the cells whose points have changed."""
+    changed = []
     for name, worth in points.items():
         cells = [cell for cell in notebook.cells if _exercise(cell) == name]
         marked = [cell for cell in cells if utils.is_grade(cell)]
         for cell in marked:
+            changed += [_label(cell)] * (cell.metadata.nbgrader.points != worth / len(marked))
             cell.metadata.nbgrader.points = worth / len(marked)
         cells[0].source = WORTH.sub(f"{worth:g} point{'s' * (worth != 1)}", cells[0].source)
     first = notebook.cells[0]
     first.source = TOTAL.sub(f"{sum(points.values()):g}", first.source)
+    return changed
 
 
 def correct_judges(notebook: NotebookNode, chapters: Sequence[Chapter], secret: str) -> list[str]:

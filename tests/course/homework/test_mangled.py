@@ -25,11 +25,17 @@ from nbconvert.filters.markdown_mistune import markdown2html_mistune  # noqa: E4
 from mcteach.checks import engine  # noqa: E402
 from mcteach.course import cli  # noqa: E402
 from mcteach.course.exercises import INVITATION  # noqa: E402
-from mcteach.course.homework import HomeworkError, collect, doubts, submissions  # noqa: E402
-from mcteach.course.homework.downloads import Author  # noqa: E402
+from mcteach.course.homework import HomeworkError, doubts, submissions  # noqa: E402
+from mcteach.course.homework.answers import answers  # noqa: E402
+from mcteach.course.homework.downloads import Author, File  # noqa: E402
 from mcteach.course.homework.folder import Assignment  # noqa: E402
 from mcteach.course.homework.inert import make_inert  # noqa: E402
 from mcteach.course.homework.margin import rubric  # noqa: E402
+from mcteach.course.homework.other_files import (  # noqa: E402
+    Readable,
+    rivals,
+    unread_corrections,
+)
 from mcteach.course.own_code import without_installs  # noqa: E402
 from mcteach.course.reading import read_cells  # noqa: E402
 from mcteach.course.student import progress  # noqa: E402
@@ -354,7 +360,7 @@ def test_a_fault_outside_the_function_is_no_silent_zero(graded, exercise, mark, 
         ("90.6", "unmarked", "begins `return six` did not finish"),
         ("90.7", "unmarked", "`f7` is changed in the added cell"),
         ("90.8", "0", ""),  # a second import of the same thing changes nothing
-        ("90.9", "unmarked", "scan.pdf may hold the answer"),
+        ("90.9", "unmarked", "scan.pdf may hold part of the answer"),
         ("V4", "unmarked", "may have solved another problem"),
     ],
 )
@@ -374,8 +380,8 @@ def test_work_that_passed_only_in_the_students_kernel_is_no_silent_zero(
         ("90.5", "unmarked", "`P`, which is changed in starter-90-5"),
         ("90.6", "unmarked", "inside another"),
         ("90.7", "0", ""),  # it reuses names, but gives them its own meanings
-        ("90.8", "unmarked", "gus.ipynb has another answer"),
-        ("90.9", "unmarked", "gus.ipynb has another answer"),
+        ("90.8", "unmarked", "gus.ipynb may hold another answer"),
+        ("90.9", "unmarked", "gus.ipynb may hold another answer"),
     ],
 )
 def test_a_clash_of_names_or_of_files_is_no_silent_zero(graded, exercise, mark, cause):
@@ -404,10 +410,42 @@ def test_an_attempt_known_to_be_older_is_a_rival_only_for_blanks(course, tmp_pat
     new, old = Work(course), Work(course)
     new["starter-90-1"], new["starter-90-2"] = wrong(1), ""
     files = [
-        collect.Readable("a", tmp_path, Author(layout, "", "", attempt=n), w.fitted(tmp_path), [])
+        Readable("a", tmp_path, Author(layout, "", "", attempt=n), w.fitted(tmp_path), [])
         for n, w in [(2, new), (1, old)]
     ]
-    assert collect._rivals(files, new.release).keys() == labels
+    assert rivals(files, new.release).keys() == labels
+
+
+@pytest.mark.parametrize(
+    ("name", "attempt", "doubted"),
+    [("f1.py", 6, True), ("cut.ipynb", 6, True), ("f1.py", 5, False), ("scan.pdf", 6, False)],
+)
+def test_code_that_came_later_and_cant_be_read_is_a_rival(course, tmp_path, name, attempt, doubted):
+    graded, later = (Author("Blackboard", "", "", attempt=n) for n in (5, attempt))
+    found = unread_corrections([(File(name, tmp_path), later)], [], graded, Work(course).release)
+    assert ("check-90-1" in found) == doubted and WORDS not in found
+
+
+@pytest.mark.parametrize(
+    ("place", "cell", "outdated"),
+    [
+        (WORDS, lambda n: text(f"(c) It is {n}."), {WORDS}),
+        (WORDS, lambda n: text("![](a)", attachments={"a": {"image/png": PNG[n:]}}), {WORDS}),
+        ("check-V4", lambda n: code(f"def helper(): return {n}"), {"check-90-1"}),
+        ("check-90-3", lambda n: code(f"print({n})"), set()),
+    ],
+)
+def test_a_hand_mark_rests_on_added_cells_pictures_and_helpers(
+    course, tmp_path, place, cell, outdated
+):
+    versions = []
+    for n in (0, 4):
+        work = Work(course)
+        work["starter-90-1"] = "def f1(): return helper()"
+        work.below(place, cell(n))
+        versions.append(answers(work.fitted(tmp_path)))
+    old, new = versions
+    assert {label for label in (WORDS, "check-90-1") if old[label] != new[label]} == outdated
 
 
 def test_rubrics_pictures_and_causes_are_on_the_pages(graded):

@@ -39,12 +39,19 @@ def test_a_class_goes_from_download_to_upload(tmp_path, monkeypatch, capsys):
             for file, words in answers.items():
                 notebook = nbformat.read(assignment.notebook("release"), 4)
                 next(c for c in notebook.cells if c.id == "written-1-1").source = words
-                archive.writestr(file, nbformat.writes(notebook))
+                notebook.cells += [nbformat.v4.new_code_cell("1")] * ("tinkered" in file)
+                archive.writestr(file, words if ".jpg" in file else nbformat.writes(notebook))
         return name
 
     def grade(*arguments, status=0):
         assert cli.main(["grade", "hw1", "--jobs=1", *arguments]) == status
         return capsys.readouterr().out
+
+    def give(student, score):
+        with assignment.gradebook() as gradebook:
+            mark = gradebook.find_grade("written-1-1", "hw1", "hw1", student)
+            mark.manual_score, mark.needs_manual_grade = score, False
+            gradebook.db.commit()
 
     def column(file, heading):
         with open(f"course/marks/{file}.csv", encoding="utf-8-sig") as table:
@@ -69,10 +76,7 @@ def test_a_class_goes_from_download_to_upload(tmp_path, monkeypatch, capsys):
     assert column("hw1.upload", "hw1 (9)") == ["5", "", "", ""]
 
     # A mark by hand reaches its page and the upload, and outlasts a renaming.
-    with assignment.gradebook() as gradebook:
-        mark = gradebook.find_grade("written-1-1", "hw1", "hw1", "leeann_12")
-        mark.manual_score, mark.needs_manual_grade = 3.5, False
-        gradebook.db.commit()
+    give("leeann_12", 3.5)
     assert "Writing 1 feedback" in grade()
     record = json.loads(assignment.record("json").read_bytes())
     for student in record["students"].values():
@@ -92,3 +96,20 @@ def test_a_class_goes_from_download_to_upload(tmp_path, monkeypatch, capsys):
     assert "blank handout" in grade(download("blank.zip", blank | {"al_14_2001_a.ipynb": "Al's."}))
     assert column("hw1.upload", "hw1 (9)") == ["5", "3.5", "", ""]
     assert column("hw1", "status")[-1] == "to mark by hand"
+
+    # Each new photograph reopens a hand mark, but the same one under a new name does not.
+    for number, (photo, status) in enumerate(
+        [("a", "flagged"), ("b", "flagged"), ("a", "complete")]
+    ):
+        give("al_14", 4)
+        grade(download("photo.zip", {f"al_14_210{number}_c.jpg": photo}))
+        assert column("hw1", "status")[-1].startswith(status)
+
+    # A resubmission that lacks an earlier answer says where that is.
+    printed = grade(download("less.zip", {"leeann_13_3000_tinkered.ipynb": INVITATION}))
+    assert "written-1-1 is flagged: leeann_13_901_hw1.ipynb may hold another answer" in printed
+
+    # New points leave hand marks alone, and both commands say so.
+    assert cli.main(["assign", "hw1", "1.1=3", "--solutions=.", "--force"]) == 0
+    assert "not rescaled. Review them in Formgrader: written-1-1 (2)" in capsys.readouterr().out
+    assert "a hand mark of 4, but is out of 3" in grade()
