@@ -168,7 +168,8 @@ def _finite(result: Any, name: str) -> NDArray[np.float64]:
         raise Mistake(
             f"Your `{name}` came out as {values[~np.isfinite(values)][0]}. The usual causes are "
             "0/0, the log or square root of a negative number, and `np.exp` overflowing or "
-            "underflowing (with log-weights, subtract the largest first)."
+            "underflowing (with log-weights, subtract the largest first).",
+            name=f"`{name}` is NaN or infinite",
         )
     return values
 

@@ -42,6 +42,12 @@ def test_a_missing_return_is_a_mistake():
     assert result.attempted and result.mistake == "no `return`"
 
 
+@pytest.mark.parametrize("value", [float("nan"), float("inf")])
+def test_answers_that_are_not_finite_count_as_one_mistake(value):
+    result = mc.check("0.1", lambda n, rng: (value, 0.01))
+    assert "0/0" in result.message and result.mistake.endswith("` is NaN or infinite")
+
+
 def test_repeated_checks_agree_and_other_seeds_use_other_inputs():
     def biased(n, rng):
         return right(n, rng).value + 0.01, 0.006
