@@ -2,7 +2,7 @@
 
 import ast
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from nbformat import NotebookNode
@@ -37,10 +37,14 @@ def answers(notebook: NotebookNode) -> dict[str, list[str]]:
     found = {}
     for graded, cells in _cells_marked(notebook):
         nearby = added.values() if graded.source in NOT_HERE else [added[exercise_of(graded)]]
-        found[label_of(graded)] = [*map(_content, chain(cells, *nearby))]
-        found[label_of(graded)] += [id_in(notebook)] * bool(problem_checked(graded))
+        cells, label = [*chain(cells, *nearby)], label_of(graded)
+        found[label] = [*map(_content, cells)] + [id_in(notebook)] * bool(problem_checked(graded))
+        # A report's figures change with the functions that made them.
+        for cell in (c for c in cells if c.cell_type == "code" and utils.is_solution(graded)):
+            used = own_code.names(cell.source).reads
+            found[label] += _definitions(notebook, used, notebook.cells.index(cell))
     for position, (test, *_) in our_tests(notebook).items():
-        found[label_of(notebook.cells[position])] += _definitions(notebook, test)
+        found[label_of(notebook.cells[position])] += _definitions(notebook, [test.answer], position)
     return found
 
 
@@ -67,13 +71,14 @@ def _cells_marked(notebook: NotebookNode) -> Iterator[tuple[NotebookNode, list[N
             since = []
 
 
-def _definitions(notebook: NotebookNode, test: own_code.Check) -> list[str]:
-    """The student's code that an answer uses: from above its test, or failing that, below."""
+def _definitions(notebook: NotebookNode, used: Iterable[str], position: int) -> list[str]:
+    """The student's code behind these names: down to this position, or failing that, below."""
     cells = [(i, cell) for i, cell in enumerate(notebook.cells) if cell.cell_type == "code"]
-    cells.sort(key=lambda pair: pair[0] < test.position)
+    cells.sort(key=lambda pair: pair[0] <= position)
     steps = own_code.steps({i: cell.source for i, cell in cells if not utils.is_locked(cell)})
-    lasts = [binders[-1].node for binders in own_code.needs(test.answer, steps).values() if binders]
-    return [ast.dump(node) for node in lasts if not isinstance(node, own_code.IMPORT)]
+    needed = chain.from_iterable(own_code.needs(name, steps).values() for name in set(used))
+    lasts = {binders[-1].node for binders in needed if binders}
+    return sorted(ast.dump(node) for node in lasts if not isinstance(node, own_code.IMPORT))
 
 
 def _content(cell: NotebookNode) -> str:

@@ -1,5 +1,6 @@
 """Say why a test that failed may not have judged the work as the student meant it."""
 
+import ast
 import re
 from collections.abc import Iterable, Iterator
 
@@ -177,18 +178,30 @@ def _unmet_needs(code: Cells, test: Check, above: list[own_code.Step]) -> Iterat
     used = _used(test.answer, [cell.source for cell in earlier])
     yield from _unfinished(cell for cell in earlier if names(cell.source).binds & used)
     missing = used.difference(own_code.GIVEN, *(names(cell.source).binds for cell in earlier))
+    needed = own_code.needs(test.answer, above)
+    lasts = [binders[-1] for binders in needed.values() if binders]
+    in_force = {ast.dump(step.node) for step in lasts if _can_be_repeated(step)}
     own = {
         name
-        for name, binders in own_code.needs(test.answer, above).items()
+        for name, binders in needed.items()
         if name != "rng" and not any(isinstance(s.node, own_code.IMPORT) for s in binders)
     }
     for cell in (cell for index, cell in code.items() if index > test.position):
         late = names(cell.source).binds & missing
         if _is_theirs(cell) and not utils.is_solution(cell):  # another answer has its own helpers
-            late |= (own - own_code.GIVEN).intersection(own_code.changes(parse(cell.source)))
-            late |= used.intersection(FUNCTION.findall(cell.source))
+            lines = parse(cell.source).body
+            changed = {n for s in lines if ast.dump(s) not in in_force for n in own_code.changes(s)}
+            repeated = {name for line in lines for name in own_code.changes(line)} - changed
+            late |= (own - own_code.GIVEN) & changed
+            late |= used.intersection(FUNCTION.findall(cell.source)) - repeated
         for name in sorted(late - {test.answer}):
-            yield f"the answer uses `{name}`, which is defined below its check"
+            verb = "defined" if name in missing else "changed"
+            yield f"the answer uses `{name}`, which is {verb} below its check"
+
+
+def _can_be_repeated(step: own_code.Step) -> bool:
+    """`k = 5` can be run again to no effect, unlike `k += 1` and `k = 2 * k`."""
+    return not (step.binds & step.reads or isinstance(step.node, ast.AugAssign))
 
 
 def _bearing_on(notebook: NotebookNode, test: Check) -> Iterator[tuple[int, NotebookNode]]:

@@ -76,9 +76,9 @@ def grade(
     rows = marks.rows(assignment, students)
     graded = [row["student"] for row in rows if row["status"] != marks.NOT_GRADED]
     late = upload.late(authors, matches, choices.due)
-    _note(
-        rows, {s: f"no feedback page: {e}" for s, e in write_feedback(assignment, graded).items()}
-    )
+    unfinished = {row["student"] for row in rows if row["total"] == marks.UNMARKED}
+    pageless = write_feedback(assignment, graded, unfinished)
+    _note(rows, {s: f"no feedback page: {cause}" for s, cause in pageless.items()})
     _note(rows, {s: f"an earlier attempt: the row {new} counts" for s, new in replaced.items()})
     _note(rows, dict.fromkeys(late, "handed in late"))
     table = root / "marks" / f"{name}.csv"

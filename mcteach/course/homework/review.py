@@ -65,7 +65,8 @@ def _in_other_files(student: Student, cell: dict[str, Any]) -> Iterator[str]:
         yield f"{file} may hold another answer, but was not graded"
     if student.papers and about["solution"]:
         *more, newest = student.papers.values()  # the count makes a new cause of each new file
-        yield f"{newest}{f' and {len(more)} more' * bool(more)} may hold part of the answer"
+        count = f", one of {len(more) + 1} such files sent so far," * bool(more)
+        yield f"{newest}{count} may hold part of the answer"
 
 
 def doubtful_ids(ids: Mapping[str, str]) -> Iterator[tuple[str, str]]:

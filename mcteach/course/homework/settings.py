@@ -47,6 +47,9 @@ class Grades(preprocessors.GetGrades):
         if self.flagged:
             notice = "**This score is not final:** an answer is flagged for the marker's review."
             nb.cells.insert(0, new_markdown_cell(notice, id="flagged"))
+        if resources.get("unfinished") and not (self.unmarked or self.flagged):
+            notice = "**This score is not final:** the marker has to look at an answer again."
+            nb.cells.insert(0, new_markdown_cell(notice, id="reopened"))
         return nb, resources
 
     def preprocess_cell(self, cell: NotebookNode, resources: Any, cell_index: int) -> Any:

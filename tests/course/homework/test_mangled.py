@@ -354,7 +354,7 @@ def test_a_fault_outside_the_function_is_no_silent_zero(graded, exercise, mark, 
     [
         ("90.1", "1", ""),
         ("90.2", "unmarked", "no_such_magic"),
-        ("90.3", "unmarked", "`settings`, which is defined below its check"),
+        ("90.3", "unmarked", "`settings`, which is changed below its check"),
         ("90.4", "unmarked", "`sqrt`, which is changed in the added cell"),
         ("90.5", "unmarked", "is gone at the check"),
         ("90.6", "unmarked", "begins `return six` did not finish"),
@@ -446,6 +446,72 @@ def test_a_hand_mark_rests_on_added_cells_pictures_and_helpers(
         versions.append(answers(work.fitted(tmp_path)))
     old, new = versions
     assert {label for label in (WORDS, "check-90-1") if old[label] != new[label]} == outdated
+
+
+@pytest.mark.parametrize(("edited", "outdated"), [(1, True), (2, True), (3, False)])
+def test_a_written_mark_rests_on_the_functions_that_its_code_calls(
+    course, tmp_path, edited, outdated
+):
+    work = Work(course)
+    work["starter-90-2"] = "def f2(): return f1() + 1"
+    work.below(WORDS, code("x = f2()\nprint(x)"))
+    work.below("check-V4", elsewhere := code("x = 1"))
+    old = answers(work.fitted(tmp_path))[WORDS]
+    work[f"starter-90-{edited}"], elsewhere.source = wrong(edited), "x = 2"
+    assert (answers(work.fitted(tmp_path))[WORDS] != old) == outdated
+
+
+@pytest.mark.parametrize(
+    ("below", "doubted"),
+    [
+        ("k = 5\nprint(k)", False),
+        ("def g():  # again\n    return k", False),
+        ("k = 1", True),
+        ("k = 5\nk -= 4", True),
+        ("def g(): return 1", True),
+        ("a += 1", True),
+        ("b = 2 * b", True),
+    ],
+)
+def test_a_line_repeated_below_the_check_casts_no_doubt(course, tmp_path, below, doubted):
+    work = Work(course)
+    work["starter-90-1"] = "a = b = 1\na += 1\nb = 2 * b\nk = 5\ndef g(): return k\n"
+    work["starter-90-1"] += "def f1(): return g() + a + b"
+    work.below("check-90-3", code(below))
+    notebook = work.fitted(tmp_path)
+    causes = doubts.doubts(notebook, *next(iter(doubts.our_tests(notebook).values())))
+    assert ["is changed below its check" in cause for cause in causes] == [True] * doubted
+
+
+@pytest.mark.parametrize("change", ["words", "paper"])
+def test_a_page_is_final_only_while_its_total_is(course, tmp_path, change):
+    course, work = shutil.copytree(course, tmp_path / "course"), Work(course, solved=False)
+    (folder := tmp_path / "in/ann").mkdir(parents=True)
+
+    def final():
+        work.save(folder / "quiz.ipynb")
+        cli.main(["grade", "quiz", str(folder.parent), f"--course={course}", "--jobs=1"])
+        return table(course)["ann"]["total"] == "3", "not final" not in page(course, "ann").text
+
+    def mark():
+        with Assignment(course, "quiz").gradebook() as gradebook:
+            grade = gradebook.find_grade(WORDS, "quiz", "quiz", "ann")
+            grade.manual_score, grade.needs_manual_grade = 3, False
+            gradebook.db.commit()
+
+    work[WORDS] = ANSWER
+    (folder / "scan.pdf").write_bytes(b"%PDF-1.4")
+    assert final() == (False, False)
+    mark()
+    assert final() == (True, True)
+    if change == "words":
+        work[WORDS] += " Or not."
+    else:
+        (folder / "scan.pdf").write_bytes(b"%PDF-1.5")
+    assert final() == (False, False)
+    assert ("scan.pdf, one of 2 " in table(course)["ann"]["notes"]) == (change == "paper")
+    mark()
+    assert final() == (True, True)
 
 
 def test_rubrics_pictures_and_causes_are_on_the_pages(graded):
