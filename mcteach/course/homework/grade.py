@@ -137,7 +137,6 @@ def _autograde(assignment: Assignment, s: str, afresh: bool) -> tuple[str, bool,
         before = nbformat.read(previous, 4)
     except (FileNotFoundError, ValueError):  # none, or one that a killed run left half written
         before = new_notebook()
-    old = answers(before)
     with assignment.gradebook() as gradebook:
         settled = [
             label
@@ -149,7 +148,7 @@ def _autograde(assignment: Assignment, s: str, afresh: bool) -> tuple[str, bool,
     except HomeworkError as error:
         return s, False, [str(error)]
     notebook = nbformat.read(graded, 4)
-    new = answers(notebook) if settled else {}
+    old, new = (answers(before), answers(notebook)) if settled else ({}, {})
     with assignment.gradebook() as gradebook:
         for label in settled:  # nbgrader asks for every hand mark to be looked at again
             if old.get(label) == new.get(label):
