@@ -153,6 +153,11 @@ def needs(name: str, above: list[Step]) -> dict[str, list[Step]]:
     return found
 
 
+def in_force(needed: Mapping[str, list[Step]]) -> list[Step]:
+    """The last step that binds each of these names."""
+    return [binders[-1] for binders in needed.values() if binders]
+
+
 def overwritten(name: str, above: list[Step], start: int = 0) -> Iterator[tuple[str, Step]]:
     """Names that `name` rests on, and that a step gave a new meaning, as `np = n * p` does.
 
@@ -160,7 +165,7 @@ def overwritten(name: str, above: list[Step], start: int = 0) -> Iterator[tuple[
     comes below a function that reads the name, or is above `start`, where this exercise begins.
     """
     needed = needs(name, above)
-    lasts = [binders[-1] for binders in needed.values() if binders]
+    lasts = in_force(needed)
     for other, binders in needed.items():
         if not binders or other in (name, "rng"):
             continue

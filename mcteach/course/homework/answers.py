@@ -12,10 +12,17 @@ from nbgrader.api import MissingEntry
 from mcteach.course import own_code
 from mcteach.course.homework.doubts import our_tests
 from mcteach.course.homework.folder import Assignment, digest
-from mcteach.course.homework.personal import ID_LABEL, exercise_of, id_in, label_of, problem_checked
-from mcteach.course.homework.submissions import LOOK_NEARBY
+from mcteach.course.homework.personal import (
+    ID_LABEL,
+    by_exercise,
+    exercise_of,
+    id_in,
+    label_of,
+    problem_checked,
+)
+from mcteach.course.homework.submissions import LEFT_BLANK, MISSING
 
-NOT_HERE = {LOOK_NEARBY.format(state) for state in ("missing", "left blank")}
+NOT_HERE = {MISSING, LEFT_BLANK}
 
 
 def hand_marks(assignment: Assignment, s: str) -> dict[str, float]:
@@ -30,9 +37,7 @@ def hand_marks(assignment: Assignment, s: str) -> dict[str, float]:
 def answers(notebook: NotebookNode) -> dict[str, list[str]]:
     """All that a mark for each graded cell may rest on. A change in it outdates a hand mark."""
     added: dict[str, list[NotebookNode]] = defaultdict(list)  # by exercise
-    exercise = ""
-    for cell in notebook.cells:
-        exercise = exercise_of(cell) or exercise
+    for exercise, cell in by_exercise(notebook):
         added[exercise] += [cell] * (not cell.metadata.keys() & {"nbgrader", "mcteach"})
     found = {}
     for graded, cells in _cells_marked(notebook):
@@ -76,8 +81,7 @@ def _definitions(notebook: NotebookNode, used: Iterable[str], position: int) -> 
     cells = [(i, cell) for i, cell in enumerate(notebook.cells) if cell.cell_type == "code"]
     cells.sort(key=lambda pair: pair[0] <= position)
     steps = own_code.steps({i: cell.source for i, cell in cells if not utils.is_locked(cell)})
-    needed = chain.from_iterable(own_code.needs(name, steps).values() for name in set(used))
-    lasts = {binders[-1].node for binders in needed if binders}
+    lasts = {step.node for name in used for step in own_code.in_force(own_code.needs(name, steps))}
     return sorted(ast.dump(node) for node in lasts if not isinstance(node, own_code.IMPORT))
 
 

@@ -9,7 +9,14 @@ from nbgrader import utils
 
 from mcteach.checks.engine import PLOTS
 from mcteach.course import own_code
-from mcteach.course.homework.personal import exercise_of, id_in, label_of, problem_checked
+from mcteach.course.homework.personal import (
+    by_exercise,
+    exercise_of,
+    id_in,
+    is_test,
+    label_of,
+    problem_checked,
+)
 from mcteach.course.identity import typed_id
 from mcteach.course.own_code import FUNCTION, Check, checks, first_line, names, parse
 
@@ -34,9 +41,7 @@ def our_tests(notebook: NotebookNode) -> dict[int, list[Check]]:
     return {
         ours.position: [ours, *(check for check in theirs if check.exercise == ours.exercise)]
         for ours in every
-        if "mcteach" in (cell := notebook.cells[ours.position]).metadata
-        and utils.is_grade(cell)
-        and not utils.is_solution(cell)
+        if "mcteach" in (cell := notebook.cells[ours.position]).metadata and is_test(cell)
     }
 
 
@@ -179,8 +184,7 @@ def _unmet_needs(code: Cells, test: Check, above: list[own_code.Step]) -> Iterat
     yield from _unfinished(cell for cell in earlier if names(cell.source).binds & used)
     missing = used.difference(own_code.GIVEN, *(names(cell.source).binds for cell in earlier))
     needed = own_code.needs(test.answer, above)
-    lasts = [binders[-1] for binders in needed.values() if binders]
-    in_force = {ast.dump(step.node) for step in lasts if _can_be_repeated(step)}
+    harmless = {ast.dump(step.node) for step in own_code.in_force(needed) if _can_be_repeated(step)}
     own = {
         name
         for name, binders in needed.items()
@@ -190,7 +194,7 @@ def _unmet_needs(code: Cells, test: Check, above: list[own_code.Step]) -> Iterat
         late = names(cell.source).binds & missing
         if _is_theirs(cell) and not utils.is_solution(cell):  # another answer has its own helpers
             lines = parse(cell.source).body
-            changed = {n for s in lines if ast.dump(s) not in in_force for n in own_code.changes(s)}
+            changed = {n for s in lines if ast.dump(s) not in harmless for n in own_code.changes(s)}
             repeated = {name for line in lines for name in own_code.changes(line)} - changed
             late |= (own - own_code.GIVEN) & changed
             late |= used.intersection(FUNCTION.findall(cell.source)) - repeated
@@ -211,17 +215,13 @@ def _bearing_on(notebook: NotebookNode, test: Check) -> Iterator[tuple[int, Note
         if label_of(cell).startswith(("statement-V", "check-V")):
             other = exercise_of(cell) != test.exercise and not problem_checked(cell)
         clash = other and test.answer in names(cell.source).binds
-        if not clash and (utils.is_solution(cell) or not utils.is_grade(cell)):
+        if not (clash or is_test(cell)):
             yield index, cell
 
 
 def _section(notebook: NotebookNode, exercise: str) -> list[int]:
     """The positions from an exercise's first cell up to the next exercise."""
-    current, found = "", []
-    for index, cell in enumerate(notebook.cells):
-        current = exercise_of(cell) or current
-        found += [index] * (current == exercise)
-    return found
+    return [index for index, (name, _) in enumerate(by_exercise(notebook)) if name == exercise]
 
 
 def _is_theirs(cell: NotebookNode) -> bool:

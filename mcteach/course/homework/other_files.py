@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from nbformat import NotebookNode
-from nbgrader import utils
 
 from mcteach.course.homework.answers import attempts
 from mcteach.course.homework.downloads import CANVAS, Author, File
 from mcteach.course.homework.enrol import Handed
 from mcteach.course.homework.folder import digest
-from mcteach.course.homework.personal import label_of
+from mcteach.course.homework.personal import is_test, label_of
 
 PAPERS = (".pdf", ".doc", ".docx", ".odt", ".jpg", ".jpeg", ".png", ".heic")
 
@@ -47,8 +46,7 @@ def unread_corrections(
     newest = max([graded.attempt, *(r.author.attempt for r in readable)])
     later = [f.name for f, by in handed if by.layout == graded.layout and by.attempt > newest > 0]
     code = [name for name in later if name.lower().endswith((".ipynb", ".py", ".html"))]
-    tests = [cell for cell in release.cells if utils.is_grade(cell) and not utils.is_solution(cell)]
-    return {label_of(test): name for test in tests for name in code[:1]}
+    return {label_of(cell): code[0] for cell in release.cells if is_test(cell)} if code else {}
 
 
 def papers(files: Iterable[File]) -> dict[str, str]:

@@ -1,8 +1,10 @@
 """Personal problems in an assignment: the code of their cells, as it is set and as it is marked."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from nbformat import NotebookNode
+from nbgrader import utils
 
 from mcteach.course.identity import typed_id
 
@@ -36,6 +38,19 @@ def label_of(cell: NotebookNode) -> str:
 
 def exercise_of(cell: NotebookNode) -> str:
     return str(cell.metadata.get("mcteach", {}).get("exercise", ""))
+
+
+def by_exercise(notebook: NotebookNode) -> Iterator[tuple[str, NotebookNode]]:
+    """Each cell, with its exercise. One that a student added goes with the exercise above it."""
+    exercise = ""
+    for cell in notebook.cells:
+        exercise = exercise_of(cell) or exercise
+        yield exercise, cell
+
+
+def is_test(cell: NotebookNode) -> bool:
+    """Whether a cell carries points, and earns them by being run."""
+    return utils.is_grade(cell) and not utils.is_solution(cell)
 
 
 def problem_checked(cell: NotebookNode) -> str:

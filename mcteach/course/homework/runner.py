@@ -8,7 +8,6 @@ from typing import Any
 
 from nbformat import NotebookNode, from_dict
 from nbformat.v4 import new_code_cell, new_output
-from nbgrader import utils
 from nbgrader.preprocessors import NbGraderPreprocessor
 from traitlets import Bool, Dict, Integer
 
@@ -16,7 +15,7 @@ from mcteach.course.homework import CELL_SECONDS, HomeworkError
 from mcteach.course.homework.doubts import OWN_CHECK, STOPPED, doubts, error_in, our_tests
 from mcteach.course.homework.hidden import CONFIRMATION
 from mcteach.course.homework.inert import make_inert
-from mcteach.course.homework.personal import code_for_marking
+from mcteach.course.homework.personal import code_for_marking, is_test
 from mcteach.course.homework.stages import award, judged, share
 from mcteach.course.homework.verdicts import fingerprints
 from mcteach.course.kernel import Kernel, run_to_the_end, start_kernel
@@ -75,7 +74,7 @@ class Runner(NbGraderPreprocessor):
         return nb, resources
 
     def _run(self, cells: dict[int, NotebookNode], folder: Path) -> None:
-        tests = {i for i, c in cells.items() if utils.is_grade(c) and not utils.is_solution(c)}
+        tests = {i for i, c in cells.items() if is_test(c)}
         with closing(run_to_the_end(cells, lambda: self._kernel(folder), once=tests)) as endings:
             for index, ending in endings:
                 cell = cells[index]

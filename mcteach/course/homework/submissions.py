@@ -13,11 +13,12 @@ from nbgrader import utils
 from mcteach.course.exercises import ASSIGNMENT_TITLE
 from mcteach.course.homework import HomeworkError
 from mcteach.course.homework.matching import Theirs, cell_label, match, same_text
-from mcteach.course.homework.personal import exercise_of
+from mcteach.course.homework.personal import by_exercise, exercise_of
 from mcteach.course.own_code import checks
 from mcteach.course.reading import UnreadableNotebook, read_notebook
 
 LOOK_NEARBY = "*(This answer cell was {}. Look for the answer in the cells around it.)*"
+MISSING, LEFT_BLANK = LOOK_NEARBY.format("missing"), LOOK_NEARBY.format("left blank")
 FENCE = re.compile(r"\A\s*```\w*\n(.*?)```\s*\Z", re.S)
 SENTENCE = 8  # words: a text cell far from a question may answer it if it has this many
 
@@ -51,7 +52,7 @@ def read(path: Path, release: NotebookNode) -> tuple[NotebookNode, list[str]]:
         cell, theirs = deepcopy(original), cells[found[label]] if label in found else None
         if utils.is_solution(cell) and theirs is None:
             notes.append(f"{label} was missing")
-            cell.source = "" if cell.cell_type == "code" else LOOK_NEARBY.format("missing")
+            cell.source = "" if cell.cell_type == "code" else MISSING
         elif theirs is None:
             notes += [f"{label} was deleted, and put back"] * (cell.cell_type == "code")
         elif not utils.is_solution(cell):
@@ -72,7 +73,7 @@ def read(path: Path, release: NotebookNode) -> tuple[NotebookNode, list[str]]:
         written = cell.cell_type == "markdown" and utils.is_solution(cell)
         blank = written and cell.source == ours[cell_label(cell)].source
         if blank and _answered_elsewhere(cell, notebook, release):
-            cell.source = LOOK_NEARBY.format("left blank")  # or nbgrader would give it 0 unseen
+            cell.source = LEFT_BLANK  # or nbgrader would give it 0 unseen
             notes.append(f"{cell_label(cell)} is blank, but another cell may hold the answer")
     return notebook, notes
 
@@ -132,11 +133,9 @@ def _answered_elsewhere(blank: NotebookNode, notebook: NotebookNode, release: No
     checked = any(exercise_of(c) == name and c.id.startswith("check") for c in release.cells)
     in_words = {exercise_of(c) for c in release.cells if utils.is_grade(c) and utils.is_solution(c)}
     mention = re.compile(rf"(?<![\d.]){re.escape(name.removeprefix('P'))}(?!\d)")
-    section = ""
-    for cell in notebook.cells:
-        section = exercise_of(cell) or section
+    for section, cell in by_exercise(notebook):
         code, own = cell.cell_type == "code", "nbgrader" not in cell.metadata
-        if cell.source == LOOK_NEARBY.format("left blank") or not (own or utils.is_solution(cell)):
+        if cell.source == LEFT_BLANK or not (own or utils.is_solution(cell)):
             continue
         new = _new_lines(cell.source, given)
         words = " ".join(map("".join, re.findall(r'#(.*)|"""((?s:.*?))"""', new))) if code else new

@@ -9,7 +9,7 @@ from nbformat import NotebookNode
 from nbgrader import utils
 
 from mcteach.course.homework.doubts import our_tests
-from mcteach.course.homework.personal import id_in, problem_checked
+from mcteach.course.homework.personal import id_in, is_test, problem_checked
 from mcteach.course.own_code import changes
 
 Verdicts = dict[str, list[NotebookNode]]  # a test's outputs, by its fingerprint
@@ -36,7 +36,7 @@ def fingerprints(notebook: NotebookNode) -> dict[int, str]:
     for index, cell in enumerate(notebook.cells):
         if cell.cell_type != "code":
             continue
-        if utils.is_grade(cell) and not utils.is_solution(cell):
+        if is_test(cell):
             if "mcteach" in cell.metadata:
                 used.setdefault(index, []).extend(_used(_code(cell.source), above))
                 used[index] += [id_in(notebook)] if problem_checked(cell) else []
